@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+# The first 70 bases of the genome in data/, and 66 of its 16S rRNA gene, which has several copies.
+DEMO_PATTERNS := AGCTTTTCATTCTGACTGCAACGGGCAATATGTCTCTGTGTGGATTAAAAAAAGAGTGTCTGATAGCAGC \
+	GTGCCAGCAGCCGCGGTAATACGGAGGGTGCAAGCGTTAATCGGAATTACTGGGCGTAAAGCGCAC
+
+.PHONY: demo test lint bench bench-scale clean
+
+demo: $(INSTALLED)
+	$(BIN)/anchorindex build data/NC_008253.fna.gz
+	$(BIN)/anchorindex query -x NC_008253.anx $(DEMO_PATTERNS)
+
+# The second run compiles the kernels for a CPU without vector extensions, with every index checked.
+test: lint
+	$(BIN)/pytest -q
+	NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m "not process"
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks
+
+bench-scale: $(INSTALLED)
+	$(BIN)/python -m benchmarks scale
+
+clean:
+	rm -rf .venv benchmarks/work build dist *.egg-info NC_008253.anx
+
+$(INSTALLED): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,65 @@
+"""Turn the codes of hits into records and coordinates."""
+
+from typing import NamedTuple
+
+from ..arrays import Ints, Signs
+from .jit import inline, kernel
+from .primitives import choose
+from .search import PATTERN_SHIFT
+
+
+class Layout(NamedTuple):
+    """Where the packed text lies in the *source*: all records joined, with N and all.
+
+    A *segment* is a stretch of the source that was packed without a gap; it may span records.
+    """
+
+    segment_starts: Ints  # in the packed text, followed by its length
+    segment_sources: Ints  # the same places in the source
+    record_starts: Ints  # in the source, followed by its length
+
+
+class HitColumns(NamedTuple):
+    pattern: Ints
+    record: Ints
+    start: Ints
+    strand: Signs
+
+
+@inline
+def _interval_of(starts: Ints, position: int) -> int:
+    """The last interval that starts at or before `position`, which skips empty ones."""
+    base, size = 0, len(starts) - 1
+    while size > 1:
+        half = size >> 1
+        base = choose(starts[base + half] <= position, base + half, base)
+        size -= half
+    return base
+
+
+@kernel
+def place_hits(layout: Layout, offsets: Ints, codes: Ints, previous: int, hits: HitColumns) -> int:
+    """Write sorted hits, without repeats and those that cross a gap or the end of a record.
+
+    `previous` is the code before these, or -1. Returns the number written.
+    """
+    count = 0
+    for index in range(len(codes)):
+        code = codes[index]
+        pattern = code >> PATTERN_SHIFT
+        position = (code & ((1 << PATTERN_SHIFT) - 1)) >> 1
+        length = offsets[pattern + 1] - offsets[pattern]
+        segment = _interval_of(layout.segment_starts, position)
+        source = layout.segment_sources[segment] + position - layout.segment_starts[segment]
+        record = _interval_of(layout.record_starts, source)
+        hits.pattern[count] = pattern
+        hits.record[count] = record
+        hits.start[count] = source - layout.record_starts[record]
+        hits.strand[count] = 1 - 2 * (code & 1)
+        count += (
+            (code != previous)
+            & (position + length <= layout.segment_starts[segment + 1])
+            & (source + length <= layout.record_starts[record + 1])
+        )
+        previous = code
+    return count

@@ -1,0 +1,27 @@
+"""The stated limits, and the check that arguments keep to them."""
+
+import operator
+
+from .errors import UsageError
+
+DEFAULT_MIN_LENGTH = 64
+MAX_MIN_LENGTH = 1 << 20
+MAX_ORDERS = 16
+MAX_THREADS = 1024
+MAX_PATTERN_LENGTH = 1 << 30
+MAX_NAME_BYTES = 1 << 16
+MAX_TEXT_LENGTH = (1 << 40) - 1  # kernels keep a position in 40 bits
+
+
+def check_range(what: str, value: int, low: int, high: int) -> int:
+    """The value as a plain int, if it is a whole number within the bounds."""
+    try:
+        if low <= (number := operator.index(value)) <= high:
+            return number
+    except TypeError:
+        pass
+    raise UsageError(f"{what} is {value!r}; give a whole number from {low:,} to {high:,}")
+
+
+def check_min_length(min_length: int) -> int:
+    return check_range("the minimum length (-l)", min_length, 1, MAX_MIN_LENGTH)
