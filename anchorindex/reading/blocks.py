@@ -1,0 +1,31 @@
+"""A stream of bytes that can be looked into before it is read."""
+
+from collections.abc import Iterable, Iterator
+
+BLOCK_BYTES = 1 << 20
+
+
+class Blocks:
+    def __init__(self, blocks: Iterable[bytes]) -> None:
+        self._blocks = filter(None, blocks)
+        self._held = memoryview(b"")
+
+    def peek(self, size: int) -> bytes:
+        """The next `size` bytes, or all that are left, without consuming them."""
+        while len(self._held) < size and (block := next(self._blocks, b"")):
+            self._held = memoryview(self._held.tobytes() + block)
+        return self._held[:size].tobytes()
+
+    def read(self, size: int) -> bytes:
+        data = self.peek(size)
+        self._held = self._held[len(data) :]
+        return data
+
+    def unread(self, data: bytes) -> None:
+        if data:
+            self._held = memoryview(data + self._held)
+
+    def __iter__(self) -> Iterator[bytes]:
+        if self._held:
+            yield self.read(len(self._held))
+        yield from self._blocks

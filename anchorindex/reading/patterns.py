@@ -1,0 +1,136 @@
+"""Read patterns, from a file or from Python, in batches of bounded size."""
+
+import itertools
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import offsets_of
+from ..errors import InputError, UsageError
+from ..kernels.parsing import LINES
+from ..limits import MAX_PATTERN_LENGTH
+from ..storage.container import is_index
+from ..text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
+from ..text.names import join_names, no_names
+from ..text.patterns import Patterns
+from ..text.reference import Chunk
+from .formats import head_of, refuse_foreign, syntax_of
+from .inputs import Letters, as_bytes
+from .records import parse_records
+from .sources import as_narrow_text, is_named_like_sequences, label_of, open_source
+
+BATCH_PATTERNS = 1 << 13
+_BATCH_LETTERS = 1 << 22
+_TOO_LONG = f"a pattern is longer than {MAX_PATTERN_LENGTH:,} letters; search it in parts"
+
+
+def _joined(patterns: list[Any]) -> tuple[bytes, list[Any]]:
+    """All the letters, and the patterns in a form whose `len` counts their bytes."""
+    try:
+        if not isinstance(patterns[0], str):
+            return b"".join(patterns), patterns
+        return "".join(patterns).encode("ascii"), patterns
+    except (TypeError, UnicodeError):
+        encoded = [as_bytes(pattern, "a pattern") for pattern in patterns]
+        return b"".join(encoded), encoded
+
+
+def _batch(given: list[Any], alphabet: Alphabet) -> Patterns:
+    joined, patterns = _joined(given)
+    lengths = np.fromiter(map(len, patterns), np.int64, len(patterns))
+    letters, offsets = np.frombuffer(joined, np.uint8), offsets_of(lengths)
+    if offsets[-1] != len(letters):  # `join` takes any buffer, such as an array of integers.
+        raise UsageError("a pattern is not a string of bytes; give a str or bytes")
+    if lengths.max() > MAX_PATTERN_LENGTH:
+        raise UsageError(_TOO_LONG)
+    if alphabet is not Alphabet.TEXT and letters.min(initial=255) <= ord(" "):
+        blanks = np.flatnonzero(np.isin(letters, list(WHITESPACE)))
+        letters, offsets = np.delete(letters, blanks), offsets - blanks.searchsorted(offsets)
+    return Patterns(letters, offsets, no_names(len(patterns)))
+
+
+def given_patterns(patterns: Iterable[Letters], alphabet: Alphabet) -> Iterator[Patterns]:
+    """White space in a pattern for DNA or protein is ignored, as in a pasted sequence."""
+    if isinstance(patterns, Letters):
+        raise UsageError("expected several patterns but got one; put it in a list")
+    remaining = iter(patterns)
+    for first in remaining:
+        # Patterns tend to be of one length, so the first says how many make a batch.
+        length = len(first) if isinstance(first, Letters) else 0
+        count = min(BATCH_PATTERNS, _BATCH_LETTERS // (length + 1) + 1)
+        yield _batch([first, *itertools.islice(remaining, count - 1)], alphabet)
+
+
+def check_not_empty(pattern: Letters, alphabet: Alphabet) -> None:
+    letters = as_bytes(pattern, "the pattern")
+    if not letters or (alphabet is not Alphabet.TEXT and letters.isspace()):
+        raise UsageError("the pattern is empty; give at least one letter")
+
+
+def check_typed_patterns(patterns: Sequence[str], alphabet: Alphabet) -> None:
+    """Refuse command-line arguments that are more likely a slip than a pattern."""
+    for pattern in patterns:
+        check_not_empty(pattern, alphabet)
+        letters = os.fsencode(pattern)
+        odd = letters.translate(None, SEQUENCE_CHARACTERS + WHITESPACE)
+        is_bases = alphabet is Alphabet.DNA and not letters.upper().strip(b"ACGTU")
+        is_file = not is_bases and os.path.exists(pattern) and not os.path.isdir(pattern)
+        looks_like_file = pattern == "-" or b"/" in letters or letters.endswith((b".txt", b".anx"))
+        if is_file or (
+            alphabet is not Alphabet.TEXT and (looks_like_file or is_named_like_sequences(pattern))
+        ):
+            use = "use it as the index with -x" if is_index(pattern) else "read it with -f"
+            raise UsageError(f"{pattern}: this is a file name, not a pattern; {use} {pattern}")
+        if odd and alphabet is not Alphabet.TEXT:
+            raise UsageError(
+                f"the pattern {pattern[:40]!r} holds {os.fsdecode(odd)[0]!r}, which cannot be part "
+                "of a sequence; remove it, or pass a FASTA file with -f"
+            )
+
+
+def file_patterns(path: str, alphabet: Alphabet) -> Iterator[Patterns]:
+    """For a text index every line is a pattern, unless the file is named like FASTA or FASTQ."""
+    label, source = label_of(path), open_source(path)
+    head, verbatim = head_of(source), alphabet is Alphabet.TEXT
+    if not verbatim:
+        refuse_foreign(label, head)
+    syntax = syntax_of(head) if not verbatim or is_named_like_sequences(path) else None
+    narrow = as_narrow_text(label, source)
+    return _batches(
+        label, parse_records(label, narrow, LINES if syntax is None else syntax, verbatim)
+    )
+
+
+def _batches(label: str, chunks: Iterator[Chunk]) -> Iterator[Patterns]:
+    """Whole records only: the last one held may go on in the next chunk."""
+    held: list[Chunk] = []
+    letters = records = last_length = last_line = 0
+    for chunk in chunks:
+        held.append(chunk)
+        letters += len(chunk.letters)
+        records += len(chunk.starts)
+        last_length += chunk.starts[0] if len(chunk.starts) else len(chunk.letters)
+        if last_length > MAX_PATTERN_LENGTH:
+            raise InputError(f"{label}, line {last_line}: {_TOO_LONG}")
+        if len(chunk.starts):
+            last_length, last_line = len(chunk.letters) - chunk.starts[-1], chunk.lines[-1]
+        if records > 1 and (records > BATCH_PATTERNS or letters > _BATCH_LETTERS):
+            joined = _as_patterns(held)
+            yield joined.part(0, records - 1)
+            last = joined.part(records - 1, records)
+            held = [Chunk(last.letters, last.offsets[:1], last.names, np.array([last_line]))]
+            letters, records = len(last.letters), 1
+    if records:
+        yield _as_patterns(held)
+
+
+def _as_patterns(chunks: list[Chunk]) -> Patterns:
+    bases = offsets_of(np.array([len(chunk.letters) for chunk in chunks]))
+    starts = [chunk.starts + base for chunk, base in zip(chunks, bases, strict=False)]
+    return Patterns(
+        np.concatenate([chunk.letters for chunk in chunks]),
+        np.concatenate([*starts, bases[-1:]]),
+        join_names([chunk.names for chunk in chunks]),
+    )

@@ -1,0 +1,111 @@
+"""Regions in samtools syntax, and cutting a stream of records down to them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..errors import InputError, UsageError
+from ..limits import MAX_TEXT_LENGTH
+from ..text.names import each_name
+from ..text.reference import Chunk
+
+_NUMBER = r"(\d[\d,]{0,25}(?:\.\d+)?[kKmMgG]?)"
+_RANGE = re.compile(rf"(.+):{_NUMBER}?(?:-{_NUMBER}?)?")
+_MULTIPLIERS = {"k": 10**3, "m": 10**6, "g": 10**9}
+
+
+class Region(NamedTuple):
+    given: str
+    start: int  # 0-based, half-open
+    stop: int
+
+
+def _number(digits: str) -> int:
+    multiplier = _MULTIPLIERS.get(digits[-1].lower(), 1)
+    return round(float(digits.replace(",", "").rstrip("kKmMgG")) * multiplier)
+
+
+def _unbraced(name: str) -> str:
+    return name[1:-1] if name.startswith("{") and name.endswith("}") else name
+
+
+class Regions:
+    """The regions of a build, and which of them have met their record."""
+
+    def __init__(self, regions: Sequence[str]) -> None:
+        self._given = list(regions)
+        self._records: dict[str, str] = {}
+        self._by_name: dict[str, list[Region]] = {}
+        # A name may hold a colon, so each region is filed under both of its readings.
+        for given in self._given:
+            self._file(given, Region(given, 0, MAX_TEXT_LENGTH))
+            if match := _RANGE.fullmatch(given):
+                name, first, last = match.groups()
+                start = _number(first) - 1 if first else 0
+                self._file(name, Region(given, start, _number(last) if last else MAX_TEXT_LENGTH))
+
+    def _file(self, name: str, region: Region) -> None:
+        self._by_name.setdefault(_unbraced(name), []).append(region)
+
+    def spans_in(self, name: str) -> list[slice]:
+        """The parts of this record to read: in order, with overlapping and touching ones joined."""
+        merged: list[slice] = []
+        for given, start, stop in sorted(self._by_name.get(name, []), key=lambda r: r.start):
+            if (other := self._records.setdefault(given, name)) != name:
+                raise UsageError(
+                    f"region {given!r} fits the records {other!r} and {name!r}; "
+                    "put the name in braces, as in {name}:1-100"
+                )
+            if not 0 <= start < stop:
+                raise UsageError(
+                    f"region {given!r} is empty or starts at 0; write NAME:FIRST-LAST, from 1 up"
+                )
+            if merged and start <= merged[-1].stop:
+                merged[-1] = slice(merged[-1].start, max(merged[-1].stop, stop))
+            else:
+                merged.append(slice(start, stop))
+        return merged
+
+    def check_starts(self, label: str, name: str, length: int) -> None:
+        for region in self._by_name[name]:
+            if region.start >= max(length, 1):
+                raise InputError(
+                    f"{label}: region {region.given!r} starts past the end of {name!r}, "
+                    f"which has {length:,} letters; correct the region"
+                )
+
+    def check_all_found(self, label: str) -> None:
+        for given in self._given:
+            if given not in self._records:
+                raise InputError(
+                    f"{label}: no record matches region {given!r}; write NAME or NAME:FIRST-LAST, "
+                    "with the name as it stands in the header"
+                )
+
+
+def cut_to_regions(label: str, chunks: Iterator[Chunk], regions: Regions) -> Iterator[Chunk]:
+    """Only the records with regions. Their other letters count as skipped, to keep coordinates."""
+    name, spans = "", list[slice]()
+    seen = passed_on = 0  # letters of the current record
+
+    def record_end() -> Iterator[Chunk]:
+        if spans:
+            regions.check_starts(label, name, seen)
+            yield Chunk.continuing(b"", seen - passed_on)
+
+    for chunk in chunks:
+        bounds = [0, *chunk.starts.tolist(), len(chunk.letters)]
+        for index, new_name in enumerate([None, *each_name(chunk.names)]):
+            if new_name is not None:
+                yield from record_end()
+                name, spans, seen, passed_on = new_name, regions.spans_in(new_name), 0, 0
+                if spans:
+                    yield Chunk.opening(name, chunk.lines[index - 1])
+            letters = chunk.letters[bounds[index] : bounds[index + 1]]
+            for span in spans:
+                start, stop = max(span.start, seen), min(span.stop, seen + len(letters))
+                if start < stop:
+                    yield Chunk.continuing(letters[start - seen : stop - seen], start - passed_on)
+                    passed_on = stop
+            seen += len(letters)
+    yield from record_end()

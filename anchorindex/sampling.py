@@ -1,0 +1,37 @@
+"""The sampling stage: all anchors of a packed text."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .arrays import GrowingArray, Ints, Positions
+from .kernels.words import PackedText
+from .parallel import spans, stream_map
+from .schemes.base import Scheme, block_size, blocks_of, distinct, window_count
+
+# Fixed, because a cover by several orders starts afresh in each piece, and the result must not
+# depend on the number of threads.
+PIECE_WINDOWS = 1 << 21
+
+
+def window_pieces(text: PackedText, min_length: int) -> Iterator[Ints]:
+    """The blocks of all windows, in pieces that are one task each."""
+    size = max(PIECE_WINDOWS, block_size(min_length))
+    return (blocks_of(s, min_length) for s in spans(window_count(text.length, min_length), size))
+
+
+def sample(
+    text: PackedText, scheme: Scheme, threads: int, dtype: type[np.integer] = np.int64
+) -> Positions:
+    """The sorted, distinct anchors."""
+    anchors = GrowingArray(dtype, 3 * text.length // (scheme.min_length + 1))
+    pieces = window_pieces(text, scheme.min_length)
+    for piece in stream_map(lambda blocks: scheme.anchors(text, blocks), pieces, threads):
+        # The last windows of one piece overlap the first of the next, and so may their anchors.
+        seam = int(anchors.values.searchsorted(dtype(piece[0])))
+        shared = piece.searchsorted(anchors.values[-1], "right") if anchors.size else 0
+        merged = distinct(np.concatenate([anchors.values[seam:], piece[:shared]]))
+        anchors.size = seam
+        anchors.extend(merged)
+        anchors.extend(piece[shared:])
+    return anchors.values

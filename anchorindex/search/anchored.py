@@ -1,0 +1,53 @@
+"""Find a batch of patterns of at least ℓ letters through their anchors."""
+
+import numpy as np
+
+from ..arrays import Ints, ints
+from ..kernels.search import Probes, Queries, collect_hits, find_ranges
+from ..storage.contents import Contents
+from .queries import of_patterns, subset
+
+_FEW = 16  # candidates, which are quicker to check than the other side is to search
+_MANY = 256  # candidates, for which another window is worth a try
+
+
+class AnchoredSearch:
+    """The ranges of the sorted anchors that hold each query's occurrences."""
+
+    def __init__(self, index: Contents, queries: Queries) -> None:
+        self._index = index
+        self._stored = index.reference.text, index.by_suffix, index.by_prefix
+        self._queries = queries
+        self._probes, self._sizes = self._ranges(queries, queries.starts)
+        # The first window leaves the right side long. If that lies in a repeat, the last window
+        # has the pattern's start on its long side instead.
+        last_windows = queries.stops - index.scheme.min_length
+        crowded = np.flatnonzero((self._sizes > _MANY) & (last_windows > queries.starts))
+        if len(crowded):
+            probes, sizes = self._ranges(subset(queries, crowded), last_windows[crowded])
+            better = sizes < self._sizes[crowded]
+            self._sizes[crowded[better]] = sizes[better]
+            for column in ("anchors", "leftward", "lows", "highs"):
+                ours, theirs = (
+                    getattr(p, column).reshape(-1, p.orders) for p in (self._probes, probes)
+                )
+                ours[crowded[better]] = theirs[better]
+
+    def _ranges(self, queries: Queries, windows: Ints) -> tuple[Probes, Ints]:
+        anchors = self._index.scheme.candidates(queries.text, windows)
+        leftward = np.zeros(len(anchors), np.uint8)
+        orders, sizes = self._index.scheme.orders, ints(len(windows))
+        probes = Probes(orders, anchors, leftward, ints(len(anchors)), ints(len(anchors)))
+        find_ranges(*self._stored, queries, probes, _FEW, sizes)
+        return probes, sizes
+
+    def codes(self, patterns: range, positions: range, most: int) -> Ints | None:
+        """The hits of these patterns that start at these positions, or None if over `most`."""
+        span = of_patterns(self._queries, patterns)
+        orders, anchors, leftward, lows, highs = self._probes
+        at = slice(span.start * orders, span.stop * orders)
+        probes = Probes(orders, anchors[at], leftward[at], lows[at], highs[at])
+        hits = ints(min(most, self._sizes[span].sum()))
+        queries = subset(self._queries, span)
+        count = collect_hits(*self._stored, queries, probes, positions.start, positions.stop, hits)
+        return None if count < 0 else hits[:count]

@@ -1,0 +1,117 @@
+"""The search, plainly. It runs straight on the mapped file and needs nothing compiled.
+
+Wherever a pattern occurs, the text has the pattern's first window, and so has one of that window's
+candidates as an anchor. Cut the pattern there. The anchors that continue with its right side are
+a range of the suffix order, and those preceded by its left side a range of the prefix order.
+Every occurrence is in both, so it is enough to check one range against the text.
+"""
+
+import bisect
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.placing import HitColumns
+from ..kernels.search import SortedAnchors
+from ..storage.contents import Contents
+from ..text.alphabet import Alphabet
+from ..text.packed import unpack
+from ..text.patterns import Patterns
+from ..text.reference import Reference
+
+_BASE_CODES = bytes.maketrans(b"ACGTU", b"\0\1\2\3\3")
+_COMPLEMENT = bytes.maketrans(b"\0\1\2\3", b"\3\2\1\0")
+# Beyond these, loading the compiled search is quicker.
+_MOST_PATTERNS = 64
+_LONGEST_PATTERN = 1 << 17
+_MOST_CANDIDATES = 1 << 11
+_FEW = 32  # candidates, which are quicker to check than the other side is to search
+
+
+class _Range(NamedTuple):
+    order: SortedAnchors
+    entries: range
+
+
+def stored_position(order: SortedAnchors, entry: int) -> int:
+    byte, bit = divmod(entry * order.width, 8)
+    word = int.from_bytes(order.positions[byte : byte + 8].data, "big")
+    return word >> (64 - bit - order.width) & (1 << order.width) - 1
+
+
+def _side_range(index: Contents, pattern: bytes, anchor: int, leftward: bool) -> _Range:
+    text, order = index.reference.text, index.by_prefix if leftward else index.by_suffix
+    side = pattern[anchor::-1] if leftward else pattern[anchor:]
+
+    def text_side(entry: int) -> bytes:
+        position = stored_position(order, entry)
+        if leftward:
+            return unpack(text, position + 1 - len(side), position + 1)[::-1]
+        return unpack(text, position, position + len(side))
+
+    low = bisect.bisect_left(range(order.size), side, key=text_side)
+    near = low + _FEW
+    end = near if near < order.size and text_side(near) != side else order.size
+    return _Range(order, range(low, bisect.bisect_right(range(end), side, low, key=text_side)))
+
+
+def _occurrences(index: Contents, pattern: bytes) -> set[int] | None:
+    """Where the pattern starts in the packed text, or None if there is too much to check."""
+    found = set()
+    for anchor in set(index.scheme.plain_candidates(pattern[: index.scheme.min_length])):
+        left_is_longer = 2 * anchor >= len(pattern)
+        best = _side_range(index, pattern, anchor, left_is_longer)
+        if len(best.entries) > _FEW:
+            other = _side_range(index, pattern, anchor, not left_is_longer)
+            best = min(best, other, key=lambda side: len(side.entries))
+        if len(best.entries) > _MOST_CANDIDATES:
+            return None
+        for entry in best.entries:
+            start = stored_position(best.order, entry) - anchor
+            if unpack(index.reference.text, start, start + len(pattern)) == pattern:
+                found.add(start)
+    return found
+
+
+def _placed(reference: Reference, start: int, length: int) -> Iterator[tuple[int, int]]:
+    """The record and the start in it; nothing if the hit crosses a cut or a record's end."""
+    segment_starts, segment_sources, record_starts = reference.layout
+    segment = bisect.bisect_right(segment_starts, start) - 1
+    source = segment_sources[segment] + start - segment_starts[segment]
+    record = bisect.bisect_right(record_starts, source) - 1
+    if (
+        start + length <= segment_starts[segment + 1]
+        and source + length <= record_starts[record + 1]
+    ):
+        yield record, source - record_starts[record]
+
+
+def plain_search(
+    index: Contents, patterns: Patterns, both_strands: bool
+) -> tuple[HitColumns, int] | None:
+    """The hits and the number of patterns that are not DNA; None if this is no job for Python."""
+    alphabet, lengths = index.reference.alphabet, patterns.lengths.tolist()
+    suitable = range(index.scheme.min_length, _LONGEST_PATTERN + 1)
+    if patterns.size > _MOST_PATTERNS or not all(length in suitable for length in lengths):
+        return None
+    rows, ambiguous = [], 0
+    for number, offset in enumerate(patterns.offsets[:-1].tolist()):
+        pattern = patterns.letters[offset : offset + lengths[number]].tobytes()
+        strands = {1: pattern if alphabet is Alphabet.TEXT else pattern.upper()}
+        if alphabet is Alphabet.DNA:
+            if strands[1].translate(None, b"ACGTU"):
+                ambiguous += 1
+                continue
+            strands[1] = strands[1].translate(_BASE_CODES)
+            if both_strands:
+                strands[-1] = strands[1].translate(_COMPLEMENT)[::-1]
+        for strand, codes in strands.items():
+            if (starts := _occurrences(index, codes)) is None:
+                return None
+            for start in starts:
+                for record, place in _placed(index.reference, start, len(codes)):
+                    rows.append((number, record, place, strand))
+    rows.sort(key=lambda row: row[:3])  # stable, so "+" stays before "-"
+    numbers, records, places, signs = np.array(rows, np.int64).reshape(-1, 4).T.copy()
+    return HitColumns(numbers, records, places, signs.astype(np.int8)), ambiguous

@@ -1,0 +1,131 @@
+"""Answer any number of patterns, with any number of hits, in order and in bounded memory."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Ints, ints
+from ..kernels.placing import HitColumns, place_hits
+from ..limits import MAX_ORDERS
+from ..parallel import spans, stream_map
+from ..storage.contents import Contents
+from ..text.patterns import Patterns, join_patterns
+from .anchored import AnchoredSearch
+from .plain import plain_search
+from .queries import PackedPatterns
+from .scan import Scan
+
+HITS_AT_ONCE = 1 << 21  # or one for every 64 letters of the text, if that is more
+_PLACED_AT_ONCE = 1 << 17
+_SCANNED_PATTERNS = 1 << 18
+_SCANNED_LETTERS = 1 << 24
+
+
+class Options(NamedTuple):
+    both_strands: bool = True
+    threads: int = 1
+    skip_short: bool = False
+    prefer_plain: bool = False  # for a handful of patterns, which should not wait for kernels
+
+
+class Answer(NamedTuple):
+    """The hits of one batch, in pieces; `pattern` counts from the batch's first."""
+
+    patterns: Patterns
+    hits: Iterable[HitColumns]
+    ambiguous: int  # patterns with N or another letter that matches nothing
+    short: int  # patterns that were scanned for, or skipped
+
+
+def no_hits(room: int = 0) -> HitColumns:
+    return HitColumns(ints(room), ints(room), ints(room), np.empty(room, np.int8))
+
+
+class _BatchSearch:
+    def __init__(self, index: Contents, patterns: Patterns, options: Options) -> None:
+        self._reference = index.reference
+        self._patterns = patterns
+        text, lengths = index.reference.text, patterns.lengths
+        packed = PackedPatterns(patterns, index.reference.alphabet, options.both_strands)
+        is_long = lengths >= index.scheme.min_length
+        is_short = ~is_long & (lengths > 0)
+        self._ambiguous = int(np.count_nonzero(packed.ambiguous))
+        self._short = int(np.count_nonzero(is_short))
+        self._searches: list[AnchoredSearch | Scan] = []
+        if index.by_suffix.size and is_long.any():
+            self._searches.append(AnchoredSearch(index, packed.queries(is_long)))
+        if self._short and not options.skip_short:
+            self._searches.append(Scan(text, packed.queries(is_short), options.threads))
+
+    def answer(self) -> Answer:
+        """Few hits are found and placed here, on a worker thread; many only as they are read."""
+        everything = range(self._patterns.size), range(self._reference.text.length)
+        codes = self._sorted_codes(*everything)
+        hits: Iterable[HitColumns] = self._pieces(codes, *everything)
+        if codes is not None and len(codes) <= _PLACED_AT_ONCE:
+            hits = list(hits)
+        return Answer(self._patterns, hits, self._ambiguous, self._short)
+
+    def _sorted_codes(self, patterns: range, positions: range) -> Ints | None:
+        # One pattern at one position must always fit: twice for each order.
+        most = max(HITS_AT_ONCE, self._reference.text.length >> 6, 2 * MAX_ORDERS)
+        parts = [ints(0)]
+        for search in self._searches:
+            if (codes := search.codes(patterns, positions, most)) is None:
+                return None
+            parts.append(codes)
+        codes = np.concatenate(parts)
+        codes.sort()
+        return codes
+
+    def _pieces(
+        self, codes: Ints | None, patterns: range, positions: range
+    ) -> Iterator[HitColumns]:
+        """When the hits did not fit, halve the patterns, and for a single one the text."""
+        if codes is None:
+            if len(patterns) > 1:
+                halves = [(half, positions) for half in _halves(patterns)]
+            else:
+                halves = [(patterns, half) for half in _halves(positions)]
+            for half in halves:
+                yield from self._pieces(self._sorted_codes(*half), *half)
+            return
+        for span in spans(len(codes), _PLACED_AT_ONCE):
+            hits = no_hits(span.stop - span.start)
+            previous = codes[span.start - 1] if span.start else -1
+            layout, offsets = self._reference.layout, self._patterns.offsets
+            count = place_hits(layout, offsets, codes[span], previous, hits)
+            yield HitColumns._make(column[:count] for column in hits)
+
+
+def _halves(whole: range) -> tuple[range, range]:
+    return whole[: len(whole) // 2], whole[len(whole) // 2 :]
+
+
+def _gathered(batches: Iterable[Patterns], min_length: int) -> Iterator[Patterns]:
+    """Join batches from one with a short pattern on, so that many share a pass over the text."""
+    held: list[Patterns] = []
+    for batch in batches:
+        if not held and not ((batch.lengths > 0) & (batch.lengths < min_length)).any():
+            yield batch
+            continue
+        held.append(batch)
+        patterns, letters = sum(b.size for b in held), sum(len(b.letters) for b in held)
+        if patterns >= _SCANNED_PATTERNS or letters >= _SCANNED_LETTERS:
+            yield join_patterns(held)
+            held = []
+    if held:
+        yield join_patterns(held)
+
+
+def search(index: Contents, batches: Iterable[Patterns], options: Options) -> Iterator[Answer]:
+    def answer(patterns: Patterns) -> Answer:
+        if options.prefer_plain and (found := plain_search(index, patterns, options.both_strands)):
+            hits, ambiguous = found
+            return Answer(patterns, [hits], ambiguous, short=0)
+        return _BatchSearch(index, patterns, options).answer()
+
+    if not options.skip_short:
+        batches = _gathered(batches, index.scheme.min_length)
+    return stream_map(answer, batches, options.threads)

@@ -1,0 +1,68 @@
+"""Sort the anchors both ways, and pack each order for the index."""
+
+import numpy as np
+
+from ..arrays import Ints, Positions, ints
+from ..kernels.positions import pack_positions
+from ..kernels.search import SAMPLE_STEP, SortedAnchors
+from ..kernels.sorting import LENGTH_MASK, leading_words
+from ..kernels.words import PackedText
+from ..parallel import run_all, spans
+from ..text.packed import reverse
+from . import dense, items, landmarks
+from .sizes import packed_position_bytes, position_bits, sample_count
+
+_DEEPEST = 1 << 20  # Items have room for this depth.
+_LETTERS_PER_LETTER = 16  # Comparing the text this many times over costs what landmarks do.
+
+
+def _sort_suffixes(text: PackedText, suffixes: Ints, threads: int) -> None:
+    """Replace start positions by items in sorted order."""
+    if dense.is_dense(text, len(suffixes), threads):
+        dense.sort_dense(text, suffixes, threads)
+        return
+    depth = landmarks.WINDOW + 1
+    pieces = items.sort_by_first_letters(text, suffixes, threads)
+    pieces, ties = items.refine(text, pieces, depth, threads)
+    while ties and depth < _DEEPEST and ties * 4 * depth <= _LETTERS_PER_LETTER * text.length:
+        depth *= 4
+        pieces, ties = items.refine(text, pieces, depth, threads)
+    if ties:
+        landmarks.finish_by_landmarks(text, pieces, threads)
+
+
+def _sorted_anchors(
+    text: PackedText, anchors: Positions, backwards: bool, threads: int
+) -> SortedAnchors:
+    """A reversed prefix, which includes the anchor's letter, is a suffix of the reversed text."""
+    text = reverse(text, threads) if backwards else text
+    count, width = len(anchors), position_bits(text.length)
+    pieces = spans(count, items.PIECE)
+    suffixes = ints(count)
+
+    def mirrored(positions: Positions) -> Positions:
+        return text.length - 1 - positions if backwards else positions
+
+    run_all(lambda span: np.copyto(suffixes[span], mirrored(anchors[span])), pieces, threads)
+    _sort_suffixes(text, suffixes, threads)
+
+    packed = np.zeros(packed_position_bytes(count, width), np.uint8)
+    samples = ints(sample_count(count))
+
+    def store(span: slice) -> None:
+        starts = text.length - (suffixes[span] & LENGTH_MASK)
+        leading_words(text, starts[::SAMPLE_STEP].copy(), samples[span.start // SAMPLE_STEP :])
+        positions = np.asarray(mirrored(starts), np.int64)
+        pack_positions(positions, width, packed[span.start * width // 8 :])
+
+    run_all(store, pieces, threads)
+    return SortedAnchors(packed, samples, count, width)
+
+
+def sort_anchors(
+    text: PackedText, anchors: Positions, threads: int
+) -> tuple[SortedAnchors, SortedAnchors]:
+    """The anchors by suffix and by reversed prefix."""
+    # The reversed copy of the text goes first, so that it never shares memory with both results.
+    by_prefix = _sorted_anchors(text, anchors, True, threads)
+    return _sorted_anchors(text, anchors, False, threads), by_prefix

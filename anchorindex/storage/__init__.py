@@ -1,0 +1,1 @@
+"""The `.anx` file, which docs/format.md describes to the byte."""

@@ -1,0 +1,27 @@
+"""Save and load an index."""
+
+import os
+from typing import NamedTuple
+
+from .container import check_sections, read_container, write_container
+from .contents import Contents, from_container, to_sections
+from .output_file import check_index_output, replacing
+
+
+class FileIdentity(NamedTuple):
+    path: str
+    checksum: int
+
+
+def save_index(contents: Contents, path: str, force: bool = False) -> None:
+    check_index_output(path, force)
+    with replacing(path) as file:
+        write_container(file, to_sections(contents))
+
+
+def load_index(path: str, verify: bool = False) -> tuple[Contents, FileIdentity]:
+    """The header and the tables are always checked; the text and the anchors with `verify`."""
+    container = read_container(path)
+    if verify:
+        check_sections(container, container.sections)
+    return from_container(container), FileIdentity(os.path.abspath(path), container.checksum)

@@ -1,0 +1,94 @@
+"""The three alphabets, and telling them apart."""
+
+import enum
+import string
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..arrays import Bytes, Ints
+from ..errors import UsageError
+from ..kernels.words import BYTE_SHIFT, DNA_SHIFT
+
+WHITESPACE = string.whitespace.encode()
+# What a sequence may hold: letters, stop codons and alignment gaps.
+SEQUENCE_CHARACTERS = string.ascii_letters.encode() + b"*-."
+_PROTEIN_ONLY = b"EFIJLOPQZ"  # the letters that are no IUPAC nucleotide code
+EVIDENCE = 1 << 16  # letters other than N that settle the question
+
+_RARE_IN_PROTEIN = b"BJOUZ"  # but an eighth of English
+
+
+class Alphabet(enum.StrEnum):
+    DNA = "dna"
+    PROTEIN = "protein"
+    TEXT = "text"
+
+    @property
+    def shift(self) -> int:
+        """A packed letter takes 1 << shift bits."""
+        return DNA_SHIFT if self is Alphabet.DNA else BYTE_SHIFT
+
+    @property
+    def unit(self) -> str:
+        return {"dna": "bases", "protein": "residues", "text": "bytes"}[self]
+
+
+def parse_alphabet(name: str) -> Alphabet | None:
+    """None stands for "auto"."""
+    if name != "auto" and name not in list(Alphabet):
+        raise UsageError(f"there is no alphabet {name!r}; choose auto, dna, protein or text")
+    return None if name == "auto" else Alphabet(name)
+
+
+def upper_case(letters: Bytes) -> Bytes:
+    is_lower = letters - np.uint8(ord("a")) < 26
+    return letters - (is_lower.view(np.uint8) << np.uint8(5))
+
+
+class Census:
+    """How often each byte occurs at the start of an input."""
+
+    def __init__(self) -> None:
+        self.counts: Ints = np.zeros(256, np.int64)
+
+    def add(self, letters: Bytes) -> bool:
+        """Count letters until there is enough evidence, and say whether there is."""
+        for start in range(0, len(letters), EVIDENCE):
+            self.counts += np.bincount(letters[start : start + EVIDENCE], minlength=256)
+            if self.counts.sum() - self._either_case(b"N") >= EVIDENCE:
+                return True
+        return False
+
+    def _total(self, characters: Iterable[int]) -> int:
+        return int(self.counts[list(characters)].sum())
+
+    def _either_case(self, letters: bytes) -> int:
+        return self._total(letters + letters.lower())
+
+    def _informative(self) -> int:
+        return self._either_case(string.ascii_uppercase.encode()) - self._either_case(b"NX")
+
+    def sequence_alphabet(self) -> Alphabet:
+        """For letters that are known to be a sequence. N and X are evidence of neither kind."""
+        informative, bases = self._informative(), self._either_case(b"ACGTU")
+        foreign = self._either_case(_PROTEIN_ONLY)
+        if bases >= 0.9 * informative:
+            return Alphabet.DNA
+        # A third of any protein is letters that DNA lacks, however many IUPAC codes it has.
+        has_every_base = all(self._either_case(base) for base in (b"A", b"C", b"G", b"TU"))
+        if not foreign and has_every_base and (2 * bases >= informative or informative >= 100):
+            return Alphabet.DNA
+        return Alphabet.PROTEIN
+
+    def bare_alphabet(self) -> Alphabet:
+        """For bytes without a header, which may be prose or anything else."""
+        letters = self._either_case(string.ascii_uppercase.encode())
+        if not letters or self._total(SEQUENCE_CHARACTERS + WHITESPACE) < self.counts.sum():
+            return Alphabet.TEXT
+        if self.sequence_alphabet() is Alphabet.DNA:
+            return Alphabet.DNA
+        has_words = self._total(b" ") and self._total(string.ascii_lowercase.encode())
+        if has_words or self._either_case(_RARE_IN_PROTEIN) > 0.02 * letters:
+            return Alphabet.TEXT
+        return Alphabet.PROTEIN

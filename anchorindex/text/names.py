@@ -1,0 +1,95 @@
+"""Make and read the name tables that `kernels/names.py` defines."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ..arrays import Ints, ints, offsets_of
+from ..kernels.names import NameTable, hash_names
+
+_ESCAPES = {code: f"\\x{code:02x}" for code in (*range(32), 127)}
+_ESCAPES |= {9: "\\t", 10: "\\n", 13: "\\r"}
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, so that it stays one field on one line."""
+    return text.translate(_ESCAPES)
+
+
+def _decode(name: bytes) -> str:
+    try:
+        return name.decode()
+    except UnicodeDecodeError:
+        return name.decode("latin-1")
+
+
+def table_of(names: Iterable[str]) -> NameTable:
+    # Python hands over a file name that is not UTF-8 with its bytes escaped.
+    encoded = [
+        (name if name.isascii() else _decode(name.encode(errors="surrogateescape"))).encode()
+        for name in names
+    ]
+    lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
+    return NameTable(np.frombuffer(b"".join(encoded), np.uint8), offsets_of(lengths))
+
+
+def no_names(count: int) -> NameTable:
+    return NameTable(np.empty(0, np.uint8), np.zeros(count + 1, np.int64))
+
+
+def name_at(table: NameTable, index: int) -> str:
+    return _decode(table.data[table.offsets[index] : table.offsets[index + 1]].tobytes())
+
+
+def each_name(table: NameTable) -> Iterator[str]:
+    data = table.data.tobytes()
+    return (_decode(data[start:stop]) for start, stop in itertools.pairwise(table.offsets.tolist()))
+
+
+def in_utf8(table: NameTable) -> NameTable:
+    """Names as read from a file, with those that are not UTF-8 taken for Latin-1."""
+    return table if table.data.max(initial=0) < 128 else table_of(each_name(table))
+
+
+def printable_names(table: NameTable) -> NameTable:
+    if table.data.min(initial=32) >= 32 and not (table.data == 127).any():
+        return table
+    return table_of(map(printable, each_name(table)))
+
+
+def slice_names(table: NameTable, start: int, stop: int) -> NameTable:
+    offsets = table.offsets[start : stop + 1]
+    return NameTable(table.data[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+
+def join_names(tables: Sequence[NameTable]) -> NameTable:
+    lengths = np.concatenate([np.diff(table.offsets) for table in tables])
+    return NameTable(np.concatenate([table.data for table in tables]), offsets_of(lengths))
+
+
+def repeated_names(table: NameTable) -> Iterator[tuple[int, int]]:
+    """For each name that occurred before, in order: the index of the first one, and its own."""
+    hashes: Ints = ints(len(table.offsets) - 1)
+    if len(hashes) < 2:
+        return
+    hash_names(table, hashes)
+    ordered = np.sort(hashes)
+    suspects = np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])
+    seen: dict[str, int] = {}
+    for index in map(int, np.flatnonzero(suspects)):
+        if (first := seen.setdefault(name_at(table, index), index)) != index:
+            yield first, index
+
+
+def rename_repeats(table: NameTable) -> NameTable:
+    """Give later holders of a name the first free one of name_2, name_3, ..."""
+    names = list(each_name(table))
+    taken = set(names)
+    suffixes: dict[str, Iterator[int]] = {}
+    for _, index in repeated_names(table):
+        name = names[index]
+        numbered = (f"{name}_{n}" for n in suffixes.setdefault(name, itertools.count(2)))
+        names[index] = next(new for new in numbered if new not in taken)
+        taken.add(names[index])
+    return table_of(names)

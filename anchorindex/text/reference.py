@@ -1,0 +1,134 @@
+"""Join records into one packed text, and map its positions back to them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bytes, GrowingArray, Ints, ints
+from ..errors import InputError
+from ..kernels.names import NameTable
+from ..kernels.packing import append_bases
+from ..kernels.placing import Layout
+from ..kernels.words import MARGIN, PackedText
+from ..limits import MAX_TEXT_LENGTH
+from ..parallel import spans
+from .alphabet import Alphabet, upper_case
+from .names import join_names, no_names, table_of
+from .packed import packed_bytes
+
+_PACKING_PIECE = 1 << 22
+
+
+class Chunk(NamedTuple):
+    """A stretch of input. Letters before its first start continue the record before it."""
+
+    letters: Bytes
+    starts: Ints  # of the records that begin here, as offsets in `letters`
+    names: NameTable
+    lines: Ints  # where their headers are in the file; 0 if there is none
+    skipped: int = 0  # letters left out just before these, because they are in no region
+
+    @classmethod
+    def opening(cls, name: str, line: int = 0) -> "Chunk":
+        """The start of one record, without letters."""
+        return cls(np.empty(0, np.uint8), np.zeros(1, np.int64), table_of([name]), np.array([line]))
+
+    @classmethod
+    def continuing(cls, letters: bytes | Bytes, skipped: int = 0) -> "Chunk":
+        return cls(np.frombuffer(letters, np.uint8), ints(0), no_names(0), ints(0), skipped)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The records joined into one string, with N and the like cut out of DNA.
+
+    Sampling, sorting and search see only that string. Hits that cross a cut or the end of a
+    record are dropped when they are mapped back.
+    """
+
+    alphabet: Alphabet
+    text: PackedText
+    layout: Layout
+    names: NameTable
+    length: int  # of all that was read, N included
+
+    @property
+    def records(self) -> int:
+        return len(self.layout.record_starts) - 1
+
+    def source_positions(self, positions: Ints) -> Ints:
+        """Sorted positions of the packed text, as positions in the joined records."""
+        starts, sources, _ = self.layout
+        if len(sources) == 1 and sources[0] == 0:
+            return positions
+        return positions + np.repeat(sources - starts[:-1], np.diff(positions.searchsorted(starts)))
+
+
+class ReferenceBuilder:
+    def __init__(self, alphabet: Alphabet, expected_length: int = 0) -> None:
+        self.alphabet = alphabet
+        self.left_out: Ints = np.zeros(256, np.int64)  # how many of each byte but N
+        self._data = GrowingArray(np.uint8, packed_bytes(expected_length, alphabet.shift))
+        self._packed = 0  # letters in the packed text
+        self._read = 0  # letters read
+        self._source = 0  # letters read or skipped
+        self._segment_starts = GrowingArray(np.int64)
+        self._segment_sources = GrowingArray(np.int64)
+        self._record_starts = GrowingArray(np.int64)
+        self._names = [no_names(0)]
+        self._open_segments(np.zeros(1, np.int64), np.zeros(1, np.int64))
+
+    def add(self, chunk: Chunk) -> None:
+        if chunk.skipped:
+            self._source += chunk.skipped
+            self._open_segments(np.array([self._packed]), np.array([self._source]))
+        if len(chunk.starts):
+            self._record_starts.extend(self._source + chunk.starts)
+            self._names.append(chunk.names)
+        if self._source + len(chunk.letters) > MAX_TEXT_LENGTH:
+            raise InputError(f"the input exceeds {MAX_TEXT_LENGTH:,} letters; index it in parts")
+        for span in spans(len(chunk.letters), _PACKING_PIECE):
+            self._pack(chunk.letters[span])
+
+    def _pack(self, letters: Bytes) -> None:
+        shift = self.alphabet.shift
+        self._data.reserve(packed_bytes(self._packed + len(letters), shift))
+        if self.alphabet is Alphabet.DNA:
+            kept = self._pack_bases(letters)
+        else:
+            kept = len(letters)
+            folded = upper_case(letters) if self.alphabet is Alphabet.PROTEIN else letters
+            self._data.room[MARGIN + self._packed :][:kept] = folded
+        self._packed += kept
+        self._read += len(letters)
+        self._source += len(letters)
+        self._data.size = packed_bytes(self._packed, shift)
+
+    def _pack_bases(self, letters: Bytes) -> int:
+        gaps = ints(len(letters) + 1)
+        text = PackedText(self._data.room, self._packed, self.alphabet.shift)
+        gaps = gaps[: append_bases(text, letters, gaps, self.left_out)]
+        if not len(gaps):
+            return len(letters)
+        stops = gaps[1::2]
+        cut = np.cumsum(stops - gaps[::2])
+        self._open_segments(self._packed + stops - cut, self._source + stops)
+        return len(letters) - int(cut[-1])
+
+    def _open_segments(self, starts: Ints, sources: Ints) -> None:
+        self._segment_starts.extend(starts)
+        self._segment_sources.extend(sources)
+
+    def finish(self) -> Reference:
+        starts = np.append(self._segment_starts.values, self._packed)
+        # Dropping empty segments makes the tables independent of where the chunks ended.
+        filled = np.flatnonzero(np.diff(starts))
+        layout = Layout(
+            np.append(starts[filled], self._packed),
+            self._segment_sources.values[filled],
+            np.append(self._record_starts.values, self._source),
+        )
+        data = self._data.room[: packed_bytes(self._packed, self.alphabet.shift)]
+        text = PackedText(data, self._packed, self.alphabet.shift)
+        return Reference(self.alphabet, text, layout, join_names(self._names), self._read)
