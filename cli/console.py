@@ -1,0 +1,121 @@
+"""Results go to stdout; notes, progress and errors to stderr."""
+
+import contextlib
+import json
+import re
+import sys
+import time
+from collections.abc import Iterable, Sequence
+
+from anchorindex.errors import OutputError
+
+_CLEAR_LINE = "\r\x1b[K"
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+class _State:
+    quiet = False
+    progress_shown = False
+    last_progress = 0.0
+
+
+state = _State()
+
+
+def visible(text: str) -> str:
+    """With control characters spelled out, so that a name cannot break a line or the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def _to_stderr(text: str) -> None:
+    with contextlib.suppress(OSError, AttributeError, RuntimeError):  # Nowhere is left to say so.
+        sys.stderr.write((_CLEAR_LINE if state.progress_shown else "") + text)
+        sys.stderr.flush()
+    state.progress_shown = False
+
+
+def say(line: str) -> None:
+    _to_stderr(visible(line) + "\n")
+
+
+def note(kind: str, message: str) -> None:
+    say(f"anchorindex: {kind}: {message}")
+
+
+def progress(step: str) -> None:
+    """Replace the status line, on a terminal."""
+    if not state.quiet and sys.stderr and sys.stderr.isatty():
+        _to_stderr(f"{visible(step)} ...")
+        state.progress_shown = True
+
+
+def reading_progress(letters: int) -> None:
+    if (now := time.monotonic()) - state.last_progress > 0.1:
+        state.last_progress = now
+        progress(f"reading: {letters:,} letters")
+
+
+def end_progress() -> None:
+    _to_stderr("")
+
+
+def check_destination(path: str | None, inputs: Iterable[str]) -> None:
+    """Fail before the work is done, if `write` could not or must not write there."""
+    if path not in (None, "-"):
+        from anchorindex.storage.output_file import check_output
+
+        check_output(str(path), inputs)
+
+
+def write(pieces: Iterable[bytes], path: str | None = None) -> None:
+    """Write results to stdout, or to a file that appears only once they are complete."""
+    if path not in (None, "-"):
+        from anchorindex.storage.output_file import replacing
+
+        with replacing(str(path)) as file:
+            file.writelines(pieces)
+        return
+    # Our own buffer: Python's reports a failed last write with a traceback, at exit.
+    try:
+        with open(1, "wb", closefd=False) as stdout:
+            for piece in pieces:
+                end_progress()
+                stdout.write(piece)
+    except OSError as error:
+        if isinstance(error, BrokenPipeError) or isinstance(error.filename, str):
+            raise
+        raise OutputError(
+            f"stdout: cannot write ({error.strerror}); check that the disk has room"
+        ) from error
+
+
+def write_lines(lines: Iterable[str]) -> None:
+    write(f"{visible(line)}\n".encode() for line in lines)
+
+
+def write_json(value: object) -> None:
+    write([json.dumps(value, indent=2).encode() + b"\n"])
+
+
+def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
+    """Aligned columns: the first `left` to the left. An empty row is a blank line."""
+    cells = [[visible(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*filter(None, cells), strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(widths[at]) if at < left else cell.rjust(widths[at])
+            for at, cell in enumerate(row)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def size(count: int) -> str:
+    for unit, scale in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if count >= scale:
+            return f"{count / scale:.2f} {unit}"
+    return f"{count} B"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

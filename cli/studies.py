@@ -1,0 +1,154 @@
+"""`anchorindex compare` and `anchorindex density`."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from anchorindex.errors import UsageError
+
+from . import console, options
+
+Row = dict[str, Any]
+Column = tuple[str, str, Callable[[Any], str]]  # heading, key, formatter
+
+_DENSITY: list[Column] = [
+    ("anchors", "anchors", "{:,}".format),
+    ("density factor", "density_factor", "{:.3f}".format),
+]
+_SIZES: list[Column] = [
+    ("index", "index_bytes", console.size),
+    ("saving", "index_saving", "{:+.1%}".format),
+    ("whole file", "total_bytes", console.size),
+    ("saving", "total_saving", "{:+.1%}".format),
+]
+_TIMES: list[Column] = [
+    ("build", "build_seconds", "{:.2f} s".format),
+    ("query", "query_microseconds", "{:.2f} us".format),
+]
+
+
+def compare(
+    inputs: Annotated[
+        list[str], Argument(metavar="INPUT", help="What build takes, or .anx files.")
+    ],
+    min_lengths: options.MinLengths = None,
+    schemes: options.Schemes = None,
+    k: options.K = None,
+    r: options.R = None,
+    orders: Annotated[
+        list[int] | None,
+        Option("--orders", metavar="N", help="Orders for sus and sus-tuned; repeatable."),
+    ] = None,
+    timed: Annotated[bool, Option("--time", help="Also build and search each index.")] = False,
+    as_json: options.Json = False,
+    plot: options.Plot = None,
+    alphabet: options.Alphabet = "auto",
+    regions: options.Regions = None,
+    rename_duplicates: options.RenameDuplicates = False,
+    threads: options.Threads = None,
+) -> None:
+    """Compare the index's size under several schemes.
+
+    By default sus, sus-tuned, bd, bd-random and minimizer-random, at -l 32, 64, 256 and 1024.
+    """
+    from anchorindex.parallel import thread_count
+    from anchorindex.reading.references import read_reference
+    from anchorindex.storage.container import is_index
+    from anchorindex.studies import compare as study
+    from anchorindex.studies import plots
+    from anchorindex.studies.choices import grid
+
+    how = timed, thread_count(threads), console.progress
+    if plot is not None:
+        plots.check_plot(plot, inputs)
+    if any(saved := [is_index(path) for path in inputs]):
+        given = min_lengths or schemes or orders or regions or k or r is not None
+        if not all(saved) or given or alphabet != "auto":
+            raise UsageError(
+                "saved indexes are compared as they are; leave out other inputs and build options"
+            )
+        rows = study.compare_files(inputs, *how)
+    else:
+        lengths = min_lengths or study.DEFAULT_MIN_LENGTHS
+        choices = grid(schemes or study.DEFAULT_SCHEMES, lengths, orders or [1], k, r)
+        reference = read_reference(
+            inputs, alphabet, regions or (), rename_duplicates, console.reading_progress
+        )
+        rows = study.compare_schemes(reference, choices, *how)
+    legend = [
+        "index: without the text. whole file: with it.",
+        "saving: of the size to its left, against bd-anchors at their best r.",
+        *(["query: per pattern of length l, on one thread and one strand."] if timed else []),
+    ]
+    _print(rows, _DENSITY + _SIZES + (_TIMES if timed else []), legend, as_json)
+    if plot is not None:
+        names = ", ".join(os.path.basename(path) for path in inputs[:3])
+        plots.plot_sizes(rows, names + (", ..." if len(inputs) > 3 else ""), plot)
+
+
+def density(
+    sigma: Annotated[int, Option("--sigma", metavar="N", help="The number of letters.")] = 4,
+    length: Annotated[int, Option("--length", metavar="N", help="Of the text.")] = 10_000_000,
+    seed: Annotated[int, Option("--seed", metavar="N", help="Of the text.")] = 0,
+    min_lengths: options.MinLengths = None,
+    schemes: options.Schemes = None,
+    k: options.K = None,
+    r: options.R = None,
+    as_json: options.Json = False,
+    plot: options.Plot = None,
+    threads: options.Threads = None,
+) -> None:
+    """Measure each scheme's density on random text.
+
+    By default the schemes of the SUS-anchor paper, at -l 4 to 256.
+    """
+    from anchorindex.parallel import thread_count
+    from anchorindex.studies import density as study
+    from anchorindex.studies import plots
+    from anchorindex.studies.choices import grid
+
+    choices = grid(schemes or study.PAPER_SCHEMES, min_lengths or study.PAPER_MIN_LENGTHS, k=k, r=r)
+    if plot is not None:
+        plots.check_plot(plot)
+    rows = study.measure_density(
+        choices, sigma, length, seed, thread_count(threads), console.progress
+    )
+    _print(rows, _DENSITY, ["No forward scheme has an expected density factor below 2."], as_json)
+    if plot is not None:
+        plots.plot_density(rows, plot)
+
+
+def _print(rows: Sequence[Row], columns: list[Column], legend: list[str], as_json: bool) -> None:
+    from anchorindex.storage.description import scheme_label
+    from anchorindex.studies.compare import BOUND, SUFFIX_ARRAY
+
+    if as_json:
+        console.write_json(rows)
+        return
+    baselines = {BOUND: "2/(l+1) bound", SUFFIX_ARRAY: "full suffix array"}
+    groups: list[list[Row]] = []
+    for row in rows:
+        last = groups[-1][-1] if groups else None
+        if not last or last["min_length"] != row["min_length"] or last["scheme"] == SUFFIX_ARRAY:
+            groups.append([])
+        groups[-1].append(row)
+    lines = [["l", "scheme", *(heading for heading, _, _ in columns), ""]]
+    for group in groups:
+        fewest = min(row["anchors"] for row in group if row["scheme"] not in baselines)
+        for row in group:
+            label = baselines.get(row["scheme"]) or scheme_label(row)
+            is_best = row["anchors"] == fewest and row["scheme"] not in baselines
+            lines.append(
+                [
+                    str(row["min_length"]),
+                    f"{row['file']} ({label})" if "file" in row else label,
+                    *("-" if row[key] is None else show(row[key]) for _, key, show in columns),
+                    "*" if is_best else "",
+                ]
+            )
+        lines.append([])
+    console.write_lines(
+        [*console.table(lines, left=2), "*: the fewest anchors at this l.", *legend]
+    )
