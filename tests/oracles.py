@@ -1,0 +1,98 @@
+"""The definitions, written naively. Nothing here imports the product."""
+
+import cmath
+import functools
+import math
+
+ORDERS = {
+    "sus": lambda depth, letter: letter if depth == 0 else -letter,
+    "sus-lex": lambda depth, letter: letter,
+    "sus-alternating": lambda depth, letter: -letter if depth % 2 else letter,
+}
+
+
+def sus_anchor(window, rank):
+    """The start of the smallest suffix that occurs nowhere else in the window."""
+    unique = [i for i in range(len(window)) if window.find(window[i:]) == i]
+    return min(unique, key=lambda i: [rank(d, letter) for d, letter in enumerate(window[i:])])
+
+
+def splitmix(number):
+    number ^= 0x2545F4914F6CDD1D
+    number = (number ^ number >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    number = (number ^ number >> 27) * 0x94D049BB133111EB % 2**64
+    return number ^ number >> 31
+
+
+def kmer_number(kmer, sigma):
+    return functools.reduce(lambda number, letter: number * sigma + letter, kmer, 0)
+
+
+def decycling_class(kmer):
+    k = len(kmer)
+    z = sum(letter * cmath.exp(2j * math.pi * j / k) for j, letter in enumerate(kmer))
+    if abs(z) < 1e-9 or k < 3:
+        return 2
+    turns = round(cmath.phase(z) / (2 * math.pi) * k, 9)  # in steps of 2π/k
+    return 0 if k / 2 - 1 <= turns < k / 2 else 1 if -1 <= turns < 0 else 2
+
+
+def kmer_key(scheme, kmer, sigma, smallest):
+    abb = [kmer[0]] + [letter == smallest for letter in kmer[1:]]
+    return {
+        "random": lambda: splitmix(kmer_number(kmer, sigma)),
+        "lex": lambda: kmer,
+        "antilex": lambda: [ORDERS["sus"](d, x) for d, x in enumerate(kmer)],
+        "alternating": lambda: [ORDERS["sus-alternating"](d, x) for d, x in enumerate(kmer)],
+        "abb": lambda: abb,
+        "abb-plus": lambda: (abb, kmer),
+        "decycling": lambda: (decycling_class(kmer), splitmix(kmer_number(kmer, sigma))),
+    }[scheme.removeprefix("minimizer-")]()
+
+
+def minimizer(window, k, key):
+    return min(range(len(window) - k + 1), key=lambda i: key(window[i : i + k]))
+
+
+def bd_anchor(window, r, key=lambda kmer: 0):
+    return min(
+        range(len(window) - r), key=lambda i: (key(window[i : i + r + 1]), window[i:] + window[:i])
+    )
+
+
+def all_anchors(text, length, anchor_of):
+    return sorted({i + anchor_of(text[i : i + length]) for i in range(len(text) - length + 1)})
+
+
+def occurrences(text, pattern):
+    start = text.find(pattern)
+    while start >= 0:
+        yield start
+        start = text.find(pattern, start + 1)
+
+
+def reverse_complement(bases):
+    return bases.translate(bytes.maketrans(b"ACGT", b"TGCA"))[::-1]
+
+
+def hits(records, pattern, both_strands=True, alphabet="dna"):
+    """(record, start, end, strand) for each occurrence, in the order of the output."""
+
+    def normal(letters):
+        letters = letters if alphabet == "text" else letters.upper()
+        return letters.replace(b"U", b"T") if alphabet == "dna" else letters
+
+    strands = {"+": normal(pattern)}
+    if not pattern or (alphabet == "dna" and normal(pattern).strip(b"ACGT")):
+        return []
+    if both_strands and alphabet == "dna":
+        strands["-"] = reverse_complement(normal(pattern))
+    return [
+        (name, start, start + len(pattern), strand)
+        for name, sequence in records.items()
+        for start, strand in sorted(
+            (start, strand)
+            for strand, wanted in strands.items()
+            for start in occurrences(normal(sequence), wanted)
+        )
+    ]

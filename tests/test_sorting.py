@@ -1,0 +1,77 @@
+"""Both orders of the anchors equal pydivsufsort's, filtered."""
+
+import numpy as np
+import pytest
+from pydivsufsort import divsufsort
+from texts import TO_CODES, awkward_texts, mutated, random_text
+
+from anchorindex.search.plain import stored_position
+from anchorindex.sorting import anchors as sorter
+from anchorindex.sorting import dense, items, landmarks
+from anchorindex.text.packed import pack_codes
+
+
+def check(rng, text, positions=None, threads=1):
+    is_dna = not text.strip(b"ACGT")
+    packed = pack_codes(
+        np.frombuffer(text.translate(TO_CODES) if is_dna else text, np.uint8), 1 if is_dna else 3
+    )
+    if positions is None:
+        positions = sorted({0, len(text) - 1, *rng.sample(range(len(text)), len(text) // 7)})
+    orders = sorter.sort_anchors(packed, np.array(positions, np.uint32), threads)
+    suffixes, prefixes = divsufsort(text), len(text) - 1 - divsufsort(text[::-1])
+    for order, full in zip(orders, (suffixes, prefixes), strict=True):
+        found = [stored_position(order, entry) for entry in range(order.size)]
+        assert found == full[np.isin(full, positions)].tolist()
+
+
+@pytest.fixture
+def no_full_suffix_array(monkeypatch):
+    monkeypatch.setattr(dense, "available_bytes", lambda: 0)
+    monkeypatch.delattr(dense, "full_suffix_array")
+
+
+@pytest.mark.parametrize("letters", [b"ACGT", b"\0\1a\xff"], ids=["dna", "bytes"])
+def test_every_position_of_short_texts(rng, letters):
+    for length in [*range(1, 40), 63, 64, 65, 300]:
+        for text in awkward_texts(rng, length, letters):
+            check(rng, text, range(length))
+
+
+@pytest.mark.parametrize("letters", [b"ACGT", b"\0\1a\xff"], ids=["dna", "bytes"])
+@pytest.mark.parametrize("budget", [0, 10**9], ids=["landmarks", "letters"])
+def test_long_repeats(rng, monkeypatch, no_full_suffix_array, letters, budget):
+    monkeypatch.setattr(sorter, "_LETTERS_PER_LETTER", budget)
+    monkeypatch.setattr(items, "PIECE", 128)
+    for text in awkward_texts(rng, 9000, letters):
+        check(rng, text, threads=3)
+    unit = random_text(rng, 2500, letters)
+    check(rng, b"".join(mutated(rng, unit, rate, letters) for rate in (0, 0, 0.0005, 0, 0.01, 0)))
+
+
+@pytest.mark.parametrize("width", [32, 33, 40])
+def test_wide_positions(rng, monkeypatch, no_full_suffix_array, width):
+    for module in (sorter, items):
+        monkeypatch.setattr(module, "position_bits", lambda length: width)
+    for letters in (b"ACGT", b"\0ab\xff"):
+        for text in awkward_texts(rng, 3000, letters):
+            check(rng, text)
+
+
+def test_only_dense_repeats_fall_back_to_a_full_suffix_array(rng, monkeypatch):
+    calls = []
+    real = dense.full_suffix_array
+    monkeypatch.setattr(dense, "full_suffix_array", lambda *a: calls.append(1) or real(*a))
+    check(rng, random_text(rng, 5000), range(5000))
+    check(rng, random_text(rng, 2000) * 5)
+    assert not calls
+    check(rng, b"AC" * 3000, range(0, 6000, 2))
+    assert len(calls) == 2
+
+
+def test_copies_are_finished_by_landmarks(rng, monkeypatch):
+    calls = []
+    real = landmarks.finish_by_landmarks
+    monkeypatch.setattr(landmarks, "finish_by_landmarks", lambda *a: calls.append(1) or real(*a))
+    check(rng, random_text(rng, 4000) * 6)
+    assert len(calls) == 2
