@@ -7,11 +7,11 @@ import numpy as np
 from .arrays import GrowingArray, Ints, Positions
 from .kernels.words import PackedText
 from .parallel import spans, stream_map
-from .schemes.base import Scheme, block_size, blocks_of, distinct, window_count
+from .schemes.base import Scheme, block_size, blocks_of, window_count
 
 # Fixed, because a cover by several orders starts afresh in each piece, and the result must not
 # depend on the number of threads.
-PIECE_WINDOWS = 1 << 21
+PIECE_WINDOWS = 1 << 22
 
 
 def window_pieces(text: PackedText, min_length: int) -> Iterator[Ints]:
@@ -30,8 +30,8 @@ def sample(
         # The last windows of one piece overlap the first of the next, and so may their anchors.
         seam = int(anchors.values.searchsorted(dtype(piece[0])))
         shared = piece.searchsorted(anchors.values[-1], "right") if anchors.size else 0
-        merged = distinct(np.concatenate([anchors.values[seam:], piece[:shared]]))
+        merged = sorted({*anchors.values[seam:].tolist(), *piece[:shared].tolist()})
         anchors.size = seam
-        anchors.extend(merged)
+        anchors.extend(np.array(merged, dtype))
         anchors.extend(piece[shared:])
     return anchors.values

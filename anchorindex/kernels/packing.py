@@ -8,10 +8,12 @@ from .primitives import (
     bytes_outside,
     non_bases,
     pack_bases,
+    prefetch,
     store_word,
 )
 from .words import MARGIN, PackedText, bit_offset, word_before
 
+_PREFETCH_DISTANCE = 2048  # The hardware stops at the end of each page.
 _LOWER_N = ord("n")
 _BASE_SET = sum(1 << (letter & 31) for letter in b"ACGTU")
 
@@ -40,6 +42,7 @@ def append_bases(text: PackedText, letters: Bytes, gaps: Ints, tally: Ints) -> i
     while index < len(letters):
         if position & 3 == 0:  # Single bases, below, bring the end to a whole byte.
             while index + BASE_LANES <= len(letters) and not non_bases(letters, index):
+                prefetch(letters, index + _PREFETCH_DISTANCE)
                 store_word(text.data, MARGIN + (position >> 2), pack_bases(letters, index))
                 index += BASE_LANES
                 position += BASE_LANES

@@ -12,6 +12,7 @@ from ..arrays import Bytes, Ints, Keys
 from .jit import inline, kernel
 from .primitives import (
     KEY_LANES,
+    choose,
     keys_at_most,
     leading_zeros,
     smallest_key,
@@ -132,6 +133,11 @@ def _leftmost_minimum(keys: Keys, start: int, stop: int) -> int:
 
 
 @inline
+def _lowest_bits(count: int) -> int:
+    return choose(count >= 64, -1, ~(-1 << (count & 63)))
+
+
+@inline
 def _first_takeover(
     text: PackedText, order: Order, keys: Keys, origin: int, leader: int, horizon: int
 ) -> tuple[int, int, int]:
@@ -145,25 +151,23 @@ def _first_takeover(
     work = 0
     block = leader + 1
     while block < horizon:
-        rivals = keys_at_most(keys, block, key)
+        rivals = keys_at_most(keys, block, key) & _lowest_bits(horizon - block)
         while rivals:
             rival = block + trailing_zeros(rivals)
-            if rival >= horizon:
-                return winner, horizon, work
-            rivals &= rivals - 1
             if keys[rival] != key:
                 mismatch = rival + ((leading_zeros(keys[rival] ^ key) - 48) >> text.shift)
-                if mismatch < horizon:
-                    winner, horizon = rival, mismatch
-                continue
-            depth = common_prefix(text, origin + rival, text, origin + leader, horizon - rival)
-            work += 1 + (depth << text.shift >> 6)
-            if rival + depth == horizon:
-                # The text is periodic up to the horizon: any later winner would have a twin
-                # one period earlier, and we have seen none.
-                return winner, horizon, work
-            if _wins(text, order, origin + rival, origin + leader, depth):
-                winner, horizon = rival, rival + depth
+                winner, horizon = choose(mismatch < horizon, rival, winner), min(mismatch, horizon)
+            else:
+                depth = common_prefix(text, origin + rival, text, origin + leader, horizon - rival)
+                work += 1 + (depth << text.shift >> 6)
+                if rival + depth == horizon:
+                    # The text is periodic up to the horizon: any later winner would have a twin
+                    # one period earlier, and we have seen none.
+                    return winner, horizon, work
+                wins = _wins(text, order, origin + rival, origin + leader, depth)
+                winner, horizon = choose(wins, rival, winner), choose(wins, rival + depth, horizon)
+            # Masking, rather than testing each rival, saves a branch that cannot be predicted.
+            rivals &= rivals - 1 & _lowest_bits(horizon - block)
         block += _SCAN_LANES
     return winner, horizon, work
 

@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -46,16 +46,16 @@ class Scheme(abc.ABC):
     def anchors(self, text: PackedText, blocks: Ints) -> Ints:
         """The sorted, distinct positions to store for these windows."""
         anchors = self.runs(text, blocks).anchors
-        return anchors if self.forward else distinct(anchors)
+        return anchors if self.forward else _distinct(anchors)
 
 
 AnyScheme = TypeVar("AnyScheme", bound=Scheme)
 
 
-def distinct(values: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+def _distinct(values: Ints) -> Ints:
     """Like `np.unique`, which takes a much slower route through a hash table."""
     ordered = np.sort(values)
-    return ordered[np.diff(ordered, prepend=-1) != 0]
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 
 
 def window_count(text_length: int, min_length: int) -> int:
@@ -79,12 +79,12 @@ def single_windows(windows: Ints) -> Ints:
 
 def block_size(min_length: int) -> int:
     """Windows whose keys fit the cache, and enough that the overlap of blocks is cheap."""
-    return max(1 << 13, 16 * min_length)
+    return max(1 << 13, 8 * min_length)
 
 
 def blocks_of(span: slice, min_length: int) -> Ints:
     firsts = np.arange(span.start, span.stop, block_size(min_length))
-    return _pairs(firsts, np.append(firsts[1:], span.stop)[: len(firsts)])
+    return _pairs(firsts, np.minimum(firsts + block_size(min_length), span.stop))
 
 
 def block_lengths(blocks: Ints) -> Ints:

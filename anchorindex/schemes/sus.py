@@ -81,7 +81,7 @@ class SusScheme(Scheme):
         return first_runs(runs, self._stream(text, self._orders[0], span, runs, 0))
 
     def plain_candidates(self, window: bytes) -> list[int]:
-        return [_smallest_suffix(window, table.tolist(), self.cycle) for table in self.tables]
+        return [_smallest_suffix(window, table, self.cycle) for table in self.tables]
 
 
 def cover(each: Sequence[Runs], blocks: Ints) -> Runs:
@@ -92,16 +92,18 @@ def cover(each: Sequence[Runs], blocks: Ints) -> Runs:
     return first_runs(chosen, cover_windows(joined, bounds, blocks, chosen))
 
 
-def _smallest_suffix(window: bytes, table: list[list[int]], cycle: int) -> int:
-    best = 0
-    for start in range(1, len(window)):
-        for depth in range(len(window) - start):
-            letter, best_letter = window[start + depth], window[best + depth]
-            if letter != best_letter:
-                ranks = table[row_at(depth, len(table), cycle)]
-                if ranks[letter] < ranks[best_letter]:
-                    best = start
-                break
-        else:
+def _smallest_suffix(window: bytes, table: Bytes, cycle: int) -> int:
+    """Only the occurrences of the smallest first letter compete."""
+    first_ranks = window.translate(table[0].tobytes().ljust(256))
+    smallest = next(rank for rank in range(256) if rank in first_ranks)
+    best = start = first_ranks.find(smallest)
+    while (start := first_ranks.find(smallest, start + 1)) >= 0:
+        depth = 1
+        while start + depth < len(window) and window[start + depth] == window[best + depth]:
+            depth += 1
+        if start + depth == len(window):
             break  # The rest repeats what follows the best, so it holds nothing smaller.
+        row = row_at(depth, len(table), cycle)
+        if table.item(row, window[start + depth]) < table.item(row, window[best + depth]):
+            best = start
     return best

@@ -4,8 +4,8 @@ Importing numba takes longer than indexing a human chromosome. So a kernel is a 
 until its first call, which loads its machine code from the cache and compiles only on a miss.
 """
 
-import ctypes
 import functools
+import struct
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, ParamSpec, TypeVar, get_args
 
@@ -24,19 +24,15 @@ def inline(function: Function) -> Function:
     return function
 
 
-def parameter_types(annotated: Any) -> list[Any]:
-    """The annotations of a function's parameters or of a NamedTuple's fields."""
-    return [kind for name, kind in annotated.__annotations__.items() if name != "return"]
-
-
-def is_record(kind: Any) -> bool:
-    return isinstance(kind, type) and issubclass(kind, tuple)
-
-
 @functools.cache
-def element_type(kind: Any) -> np.dtype[Any]:
-    """The dtype that an `NDArray[...]` annotation names."""
-    scalar = get_args(kind)[-1]
+def parameter_types(annotated: Any) -> list[Any]:
+    """What a function's parameters or a NamedTuple's fields are: int, bool, dtype or NamedTuple."""
+    kinds = [kind for name, kind in annotated.__annotations__.items() if name != "return"]
+    return [_element_type(kind) if get_args(kind) else kind for kind in kinds]
+
+
+def _element_type(array_type: Any) -> np.dtype[Any]:
+    scalar = get_args(array_type)[-1]
     return np.dtype(get_args(scalar)[0] if get_args(scalar) else scalar)
 
 
@@ -45,12 +41,12 @@ def _flatten(kinds: Iterable[Any], values: Iterable[Any], words: list[int]) -> N
     for kind, value in zip(kinds, values, strict=True):
         if kind is int or kind is bool:
             words.append(int(value))
-        elif is_record(kind):
+        elif isinstance(kind, type):
             _flatten(parameter_types(kind), value, words)
-        elif value.dtype == element_type(kind) and value.flags.c_contiguous:
+        elif value.dtype == kind and value.flags.c_contiguous:
             words += (value.ctypes.data, value.size)
         else:
-            raise TypeError(f"a kernel needs a contiguous array of {element_type(kind)}")
+            raise TypeError(f"a kernel needs a contiguous array of {kind}")
 
 
 class kernel(Generic[Arguments, Result]):
@@ -74,4 +70,4 @@ class kernel(Generic[Arguments, Result]):
             self._compiled = load(self._function)
         words: list[int] = []
         _flatten(self._kinds, args, words)
-        return self._compiled((ctypes.c_int64 * len(words))(*words))
+        return self._compiled(struct.pack(f"{len(words)}q", *words))

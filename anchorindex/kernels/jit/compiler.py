@@ -9,7 +9,7 @@ import numba
 from numba import types
 from numba.extending import intrinsic, register_jitable
 
-from . import element_type, inline_functions, is_record, lowering, parameter_types
+from . import inline_functions, lowering, parameter_types
 from .buffers import INT, Buffer, make_buffer
 
 # With no checks for division by zero, nothing in a kernel can raise.
@@ -23,9 +23,9 @@ def _numba_type(kind: Any) -> Any:
         return types.int64
     if kind is bool:
         return types.boolean
-    if is_record(kind):
+    if isinstance(kind, type):
         return types.BaseTuple.from_types([_numba_type(f) for f in parameter_types(kind)], kind)
-    return Buffer(element_type(kind))
+    return Buffer(kind)
 
 
 def _unflatten(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:

@@ -1,0 +1,1 @@
+"""Speed and size beside other tools, on real data. Every timed answer is also checked."""

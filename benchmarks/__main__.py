@@ -1,0 +1,42 @@
+"""Run benchmarks and print their tables: `python -m benchmarks [--update-docs] [NAME...]`."""
+
+import argparse
+import compileall
+import re
+
+from . import cliffs, orders, peers, scale, schemes, targets
+from .workspace import ROOT
+
+SECTIONS = {
+    "peers": peers.table,
+    "targets": targets.table,
+    "cpus": targets.cpu_table,
+    "cliffs": cliffs.table,
+    "orders": orders.table,
+    "schemes": schemes.table,
+    "scale": scale.table,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", help=f"{', '.join(SECTIONS)}; default: all but scale")
+    parser.add_argument("--update-docs", action="store_true", help="put the tables into docs/")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(SECTIONS):
+        parser.error(f"there is no benchmark {unknown.pop()!r}")
+    for package in ("anchorindex", "cli"):  # As pip does on install; start-up is being timed.
+        compileall.compile_dir(ROOT / package, quiet=1)
+    for name in arguments.names or [name for name in SECTIONS if name != "scale"]:
+        table = SECTIONS[name]()
+        print(f"\n## {name}\n\n{table}", flush=True)
+        if arguments.update_docs:
+            for page in (ROOT / "docs").glob("*.md"):
+                marked = re.search(
+                    f"<!-- {name} -->\n(.*?)<!-- end -->", text := page.read_text(), re.S
+                )
+                if marked:
+                    page.write_text(f"{text[: marked.start(1)]}{table}\n{text[marked.end(1) :]}")
+
+
+main()

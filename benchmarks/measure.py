@@ -1,0 +1,69 @@
+"""Time functions and processes, and lay out tables."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from .workspace import WORK
+
+ANCHORINDEX = Path(sys.executable).with_name("anchorindex")
+
+# A child's peak memory starts at its parent's, so a small process goes in between.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
+open(sys.argv[1], "w").write(f"{time.perf_counter() - start} {usage.ru_maxrss << 10}")
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+class Usage(NamedTuple):
+    seconds: float
+    peak_bytes: int
+
+
+def process(*command: object, output: str = "stdout") -> Usage:
+    """Run a command in the work folder, with its results going to a file there."""
+    launcher = [sys.executable, "-S", "-c", _LAUNCHER, "usage", *map(str, command)]
+    with open(WORK / output, "wb") as results:
+        done = subprocess.run(launcher, cwd=WORK, stdout=results, stderr=subprocess.PIPE, text=True)
+    if done.returncode:
+        raise SystemExit(f"{command} failed:\n{done.stderr}")
+    seconds, peak = (WORK / "usage").read_text().split()
+    return Usage(float(seconds), int(peak))
+
+
+def fastest(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each one's best time. They take turns, so that a slow spell of the machine hits them all."""
+
+    def seconds(work: Callable[[], object]) -> float:
+        start = time.perf_counter()
+        result = work()
+        return result.seconds if isinstance(result, Usage) else time.perf_counter() - start
+
+    turns = [[seconds(work) for work in works] for _ in range(rounds)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
+def agree(what: str, ours: object, theirs: object) -> None:
+    if ours != theirs or not ours:
+        raise SystemExit(f"{what}: the results differ, or are empty")
+    print(f"checked: {what}", file=sys.stderr, flush=True)
+
+
+def verdict(value: float, target: float, at_most: bool = False, unit: str = "×") -> str:
+    met = value <= target if at_most else value >= target
+    return f"{'≤' if at_most else '≥'} {target:g}{unit}{'' if met else ' **missed**'}"
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 0.2 else f"{1000 * seconds:.0f} ms"
+
+
+def markdown(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [heading, ["---"] * len(heading), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

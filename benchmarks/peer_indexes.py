@@ -1,0 +1,123 @@
+"""The other indexes of chrX. Each is built once in a run, on one thread."""
+
+import ctypes
+import functools
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydivsufsort import divsufsort, dll
+
+from anchorindex import Hits
+
+from .measure import Usage, process
+from .workspace import UNPACKED, WORK, bases, genome, letters, library_folders, tool, unpack
+
+_MOST_HITS = 1 << 22
+_TEXT_PADDING = 1024
+
+
+class Peer(NamedTuple):
+    build_seconds: float
+    size: int
+    # Takes the patterns already joined, which spares the peer work that anchorindex does.
+    locate: Callable[[bytes, int], Any]
+
+
+@functools.cache
+def _library() -> Any:
+    for package in ("libsdsl-dev", "libdivsufsort-dev"):
+        unpack(package, with_dependencies=True)
+    built, flags = WORK / "peers.so", ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC", "-w"]
+    for folder in library_folders():
+        flags += [f"-L{folder}", f"-Wl,-rpath,{folder},--disable-new-dtags"]
+    headers = UNPACKED / "usr" / "include"
+    flags += [f"-I{folder}" for folder in (headers, *headers.glob("*-linux-gnu*"))]
+    libraries = ["-lsdsl", "-ldivsufsort", "-ldivsufsort64"]
+    source = Path(__file__).with_name("peers.cpp")
+    subprocess.run(["g++", "-std=c++14", source, "-o", built, *flags, *libraries], check=True)
+    library = ctypes.CDLL(str(built))
+    for name in ("suffix_array_locate", "fm_build", "fm_bytes", "fm_locate"):
+        getattr(library, name).restype = ctypes.c_int64
+    return library
+
+
+def _locator(function: Any, *index: Any) -> Callable[[bytes, int], Any]:
+    hits = np.zeros((_MOST_HITS, 2), np.int64)
+
+    def locate(joined: bytes, length: int) -> Any:
+        shape = ctypes.c_int64(len(joined) // length), ctypes.c_int64(length)
+        return hits[: function(*index, joined, *shape, hits.ctypes)]
+
+    return locate
+
+
+def sort_suffixes(text: bytes) -> Any:
+    if hasattr(dll.libdivsufsort, "omp_set_num_threads"):
+        dll.libdivsufsort.omp_set_num_threads(1)
+    return divsufsort(text)
+
+
+@functools.cache
+def suffix_array() -> Peer:
+    text, library = bases("chrX"), _library()
+    start = time.perf_counter()
+    suffixes = sort_suffixes(text)
+    seconds = time.perf_counter() - start
+    index = text + bytes(_TEXT_PADDING), suffixes.ctypes, ctypes.c_int64(len(text))
+    return Peer(seconds, suffixes.nbytes + len(text), _locator(library.suffix_array_locate, *index))
+
+
+@functools.cache
+def fm_index() -> Peer:
+    text, library = bases("chrX"), _library()
+    start = time.perf_counter()
+    index = ctypes.c_void_p(library.fm_build(text))
+    seconds = time.perf_counter() - start
+    return Peer(seconds, library.fm_bytes(index), _locator(library.fm_locate, index))
+
+
+@functools.cache
+def bowtie_index() -> tuple[float, int]:
+    usage = process(tool("bowtie", "bowtie-build-s"), "-q", genome("chrX"), "bowtie")
+    return usage.seconds, sum(path.stat().st_size for path in WORK.glob("bowtie.*ebwt"))
+
+
+def run_bowtie(patterns: Path) -> Usage:
+    """The aligner itself, without its Python wrapper, and printing only the columns needed."""
+    bowtie_index()
+    options = ["-v0", "-a", "-f", "--quiet", "--suppress", "5,6,7,8", "-x", "bowtie"]
+    return process(tool("bowtie", "bowtie-align-s"), *options, patterns, output="bowtie.txt")
+
+
+def hits_in(name: str, columns: tuple[int, int, int, int]) -> list[tuple[str, ...]]:
+    """(pattern, record, start, strand) from the given columns of a file of results."""
+    lines = (line.split("\t") for line in (WORK / name).read_text().splitlines())
+    return sorted(tuple(fields[column] for column in columns) for fields in lines)
+
+
+def bowtie_hits() -> list[tuple[str, ...]]:
+    return hits_in("bowtie.txt", (0, 2, 3, 1))
+
+
+def bed_hits(name: str) -> list[tuple[str, ...]]:
+    return hits_in(name, (3, 0, 1, 5))
+
+
+def pairs(hits: Hits) -> list[list[int]]:
+    return np.stack([hits.pattern, hits.start], axis=1).tolist()
+
+
+def peer_pairs(found: Any, length: int) -> list[list[int]]:
+    """A peer's hits in chrX's coordinates. Its text lacks the Ns, so some may span a gap."""
+    places = _places_of_bases()
+    starts, lasts = places[found[:, 1]], places[found[:, 1] + length - 1]
+    return sorted(np.stack([found[:, 0], starts], axis=1)[lasts - starts == length - 1].tolist())
+
+
+@functools.cache
+def _places_of_bases() -> Any:
+    return np.flatnonzero(np.frombuffer(letters("chrX"), np.uint8) != ord("N"))

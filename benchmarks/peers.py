@@ -1,0 +1,97 @@
+"""Build time, size and query time beside the peers, whose hits must be the same as ours."""
+
+import functools
+from functools import partial
+
+from . import ours, peer_indexes
+from .measure import agree, duration, fastest, markdown, process
+from .peer_indexes import Peer, bed_hits, pairs, peer_pairs
+from .workspace import WORK, genome, patterns, tool, write_fasta
+
+LENGTHS = (64, 256, 1024)
+_FM_PATTERNS = 20_000
+_SEQKIT_PATTERNS = 20
+
+
+@functools.cache
+def peer_microseconds(peer: Peer, name: str, length: int, count: int = 200_000) -> float:
+    wanted = patterns(length, count)
+    locate = partial(peer.locate, b"".join(wanted), length)
+    found = ours.loaded(length).locate_many(wanted, both_strands=False)
+    agree(f"{name}, length {length}", pairs(found), peer_pairs(locate(), length))
+    return 1e6 * fastest(locate, rounds=2)[0] / count
+
+
+def fm_microseconds(length: int) -> float:
+    return peer_microseconds(peer_indexes.fm_index(), "FM-index", length, _FM_PATTERNS)
+
+
+def suffix_array_microseconds(length: int) -> float:
+    return peer_microseconds(peer_indexes.suffix_array(), "suffix array", length)
+
+
+@functools.cache
+def command_microseconds(length: int) -> tuple[float, float]:
+    """Ours and bowtie's, for whole processes on both strands."""
+    wanted = patterns(length)
+    path = write_fasta("patterns", wanted)
+    ours.build(length)
+    (seconds,) = fastest(partial(ours.query, length, path), rounds=3)
+    theirs = peer_indexes.run_bowtie(path).seconds
+    agree(f"bowtie, length {length}", bed_hits("ours.bed"), peer_indexes.bowtie_hits())
+    options = ["-fi", genome("chrX"), "-bed", "ours.bed", "-s", "-nameOnly", "-tab"]
+    process(tool("bedtools", "bedtools"), "getfasta", *options)
+    fetched = [line.split(b"\t") for line in (WORK / "stdout").read_bytes().splitlines()]
+    read_back = {(int(name.partition(b"(")[0]), letters.upper()) for name, letters in fetched}
+    agree(f"bedtools reads our BED back, length {length}", read_back, set(enumerate(wanted)))
+    return 1e6 * seconds / len(wanted), 1e6 * theirs / len(wanted)
+
+
+def _seqkit_microseconds(length: int) -> float:
+    path = write_fasta("few", patterns(length, _SEQKIT_PATTERNS))
+    usage = process(
+        tool("seqkit", "seqkit"), "locate", "-j", 1, "--bed", "-f", path, genome("chrX")
+    )
+    theirs = bed_hits("stdout")
+    ours.query(length, path)
+    agree(f"seqkit, length {length}", bed_hits("ours.bed"), theirs)
+    return 1e6 * usage.seconds / _SEQKIT_PATTERNS
+
+
+def table() -> str:
+    def row(name: str, build: str, size: str, times: list[float]) -> list[str]:
+        return [name, build, size, *(f"{t:.1f}" if t < 100 else f"{t:,.0f}" for t in times)]
+
+    def library(length: int) -> float:
+        wanted = patterns(length)
+        return (
+            1e6
+            * fastest(partial(ours.loaded(length).locate_many, wanted, False, 1))[0]
+            / len(wanted)
+        )
+
+    builds = (
+        " / ".join(f"{t:.1f}" for t in fastest(*(partial(ours.build, n) for n in LENGTHS))) + " s"
+    )
+    sizes = " / ".join(f"{ours.index_path(n).stat().st_size / 1e6:.1f}" for n in LENGTHS)
+    rows = [row("**anchorindex**, `locate_many`", builds, sizes, [library(n) for n in LENGTHS])]
+    for name, peer, times in (
+        ("full suffix array", peer_indexes.suffix_array(), suffix_array_microseconds),
+        ("sdsl FM-index", peer_indexes.fm_index(), fm_microseconds),
+    ):
+        rows.append(
+            row(
+                name,
+                duration(peer.build_seconds),
+                f"{peer.size / 1e6:.1f}",
+                [times(n) for n in LENGTHS],
+            )
+        )
+    commands = [command_microseconds(length) for length in LENGTHS]
+    seconds, size = peer_indexes.bowtie_index()
+    rows += [
+        row("**anchorindex**, `query -f`", "as above", "as above", [c[0] for c in commands]),
+        row("bowtie `-v0 -a`", duration(seconds), f"{size / 1e6:.1f}", [c[1] for c in commands]),
+        row("seqkit locate", "none", "none", [_seqkit_microseconds(n) for n in LENGTHS]),
+    ]
+    return markdown(["", "build", "size, MB", *(f"µs a pattern of {n}" for n in LENGTHS)], rows)
