@@ -104,7 +104,7 @@ class Index:
     def locate(self, pattern: Letters, both_strands: bool = True) -> list[Hit]:
         """Every occurrence, by record, start and strand."""
         answer = self._answer(pattern, both_strands)
-        length = len(answer.patterns.letters)
+        length = int(answer.lengths[0])
         name = functools.cache(functools.partial(name_at, self._contents.reference.names))
         return [
             Hit(name(record), start, start + length, "+" if strand > 0 else "-")
@@ -129,12 +129,11 @@ class Index:
         first = 0
         for answer in self._search(patterns, Options(both_strands, thread_count(threads))):
             pieces += (hits._replace(pattern=hits.pattern + first) for hits in answer.hits)
-            first += answer.patterns.size
+            first += len(answer.lengths)
         return Hits(*(np.concatenate(column) for column in zip(*pieces, strict=True)))
 
     def _search(self, patterns: Iterable[Letters], options: Options) -> Iterator[Answer]:
-        batches = given_patterns(patterns, self._contents.reference.alphabet)
-        return search(self._contents, batches, options)
+        return search(self._contents, given_patterns(patterns), options)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return (_reopen, (self._file,)) if self._file else (Index, (self._contents,))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Ints
+from .kernels.patterns import AMBIGUOUS
 from .kernels.placing import HitColumns
 from .reading.patterns import check_typed_patterns, file_patterns, given_patterns
 from .rows import RowFormat
@@ -52,7 +53,7 @@ class Report:
         alphabet = index.reference.alphabet
         check_typed_patterns(patterns, alphabet)
         files = [file_patterns(path, alphabet) for path in pattern_files]
-        batches = itertools.chain(given_patterns(patterns, alphabet), *files)
+        batches = itertools.chain(given_patterns(patterns), *files)
         self._answers = search(index, batches, options._replace(prefer_plain=not files))
         self._record_starts = index.reference.layout.record_starts
         self._record_names = printable_names(index.reference.names)
@@ -68,14 +69,14 @@ class Report:
         yield self._header.encode()
         for answer in itertools.chain(first, self._answers):
             yield from self._lines(answer)
-            self.tally.patterns += answer.patterns.size
-            self.tally.ambiguous += answer.ambiguous
+            self.tally.patterns += len(answer.lengths)
+            self.tally.ambiguous += int(np.count_nonzero(answer.lengths == AMBIGUOUS))
             self.tally.short += answer.short
 
     def _lines(self, answer: Answer) -> Iterator[bytes]:
-        naming = self._record_names, printable_names(answer.patterns.names), self.tally.patterns + 1
-        lengths = answer.patterns.lengths
-        counts = np.zeros(answer.patterns.size, np.int64)
+        naming = self._record_names, printable_names(answer.names), self.tally.patterns + 1
+        lengths = answer.lengths
+        counts = np.zeros(len(answer.lengths), np.int64)
         for hits in answer.hits:
             if self._style != "count":
                 yield from self._format.format(

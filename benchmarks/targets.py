@@ -77,7 +77,10 @@ def _starting() -> Iterator[Row]:
         fresh = ["/usr/bin/env", f"NUMBA_CACHE_DIR={empty}", ANCHORINDEX]
         for what, command in (
             ("first `build`", ["build", genome("chrX"), "-o", "first.anx"]),
-            ("first `query -f`", ["query", "-x", "first.anx", "-f", write_fasta("patterns", patterns(64))]),
+            (
+                "first `query -f`",
+                ["query", "-x", "first.anx", "-f", write_fasta("patterns", patterns(64))],
+            ),
         ):
             seconds = process(*fresh, *command).seconds
             yield [

@@ -74,6 +74,7 @@ def test_hits_beyond_what_is_held_at_once(rng, monkeypatch, orders):
     monkeypatch.setattr(stream, "_PLACED_AT_ONCE", 7)
     monkeypatch.setattr(stream, "_SCANNED_PATTERNS", 8)
     monkeypatch.setattr(pattern_reader, "BATCH_PATTERNS", 5)
+    monkeypatch.setattr(pattern_reader, "_FIRST_BATCH", 2)
     monkeypatch.setattr(scan, "_PIECE", 30)
     for records in awkward_references(rng, 200):
         check(rng, records, 10, count=10, orders=orders)

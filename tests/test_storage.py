@@ -48,7 +48,7 @@ def test_the_file_is_as_documented(indexed, saved):
     sections = read_sections(saved)
     assert write_sections(sections) == saved
     meta = json.loads(sections["meta"])
-    bits = "".join(f"{byte:08b}" for byte in sections["text"][32:])
+    bits = "".join(f"{byte:08b}" for byte in sections["text"][64:])
     text = bytes(b"ACGT"[int(bits[2 * i : 2 * i + 2], 2)] for i in range(meta["packed_length"]))
     assert text == b"".join(indexed.values()).replace(b"N", b"")
     assert meta["position_bits"] == 13

@@ -3,12 +3,11 @@
 from ..arrays import Bytes, Ints
 from .jit import inline, kernel
 from .primitives import (
-    BASE_LANES,
     BYTE_LANES,
     bytes_outside,
     non_bases,
-    pack_bases,
     prefetch,
+    store_bases,
     store_word,
 )
 from .words import MARGIN, PackedText, bit_offset, word_before
@@ -19,14 +18,16 @@ _BASE_SET = sum(1 << (letter & 31) for letter in b"ACGTU")
 
 
 @inline
-def _is_base(letter: int) -> bool:
+def is_base(letter: int) -> bool:
     return letter >> 6 == 1 and _BASE_SET >> (letter & 31) & 1 == 1
 
 
 @inline
-def _put_base(text: PackedText, position: int, letter: int) -> None:
+def put_base(text: PackedText, position: int, letter: int) -> None:
+    """Also zeroes the rest of its byte."""
     bit = bit_offset(text, position)
-    text.data[bit >> 3] |= ((letter >> 1 ^ letter >> 2) & 3) << (6 - (bit & 7))
+    kept = text.data[bit >> 3] & 0xFF00 >> (bit & 7)
+    text.data[bit >> 3] = kept | ((letter >> 1 ^ letter >> 2) & 3) << (6 - (bit & 7))
 
 
 @kernel
@@ -41,16 +42,16 @@ def append_bases(text: PackedText, letters: Bytes, gaps: Ints, tally: Ints) -> i
     index = 0
     while index < len(letters):
         if position & 3 == 0:  # Single bases, below, bring the end to a whole byte.
-            while index + BASE_LANES <= len(letters) and not non_bases(letters, index):
+            while index + BYTE_LANES <= len(letters) and not non_bases(letters, index):
                 prefetch(letters, index + _PREFETCH_DISTANCE)
-                store_word(text.data, MARGIN + (position >> 2), pack_bases(letters, index))
-                index += BASE_LANES
-                position += BASE_LANES
+                store_bases(text.data, MARGIN + (position >> 2), letters, index)
+                index += BYTE_LANES
+                position += BYTE_LANES
             if index == len(letters):
                 break
         letter = letters[index]
-        if _is_base(letter):
-            _put_base(text, position, letter)
+        if is_base(letter):
+            put_base(text, position, letter)
             position += 1
             index += 1
             continue
@@ -66,23 +67,6 @@ def append_bases(text: PackedText, letters: Bytes, gaps: Ints, tally: Ints) -> i
             index += BYTE_LANES
         gaps[noted - 1] = index
     return noted
-
-
-@kernel
-def pack_patterns(text: PackedText, letters: Bytes, offsets: Ints, flawed: Bytes) -> None:
-    """Pack joined patterns into zeroed `text`, and flag each that holds a letter but ACGTU."""
-    pattern = 0
-    for block in range(0, len(letters), BASE_LANES):
-        stop = min(block + BASE_LANES, len(letters))
-        if stop - block == BASE_LANES and not non_bases(letters, block):
-            store_word(text.data, MARGIN + (block >> 2), pack_bases(letters, block))
-            continue
-        for index in range(block, stop):
-            _put_base(text, index, letters[index])
-            if not _is_base(letters[index]):
-                while offsets[pattern + 1] <= index:
-                    pattern += 1
-                flawed[pattern] = 1
 
 
 @kernel

@@ -38,7 +38,7 @@ def _interval_of(starts: Ints, position: int) -> int:
 
 
 @kernel
-def place_hits(layout: Layout, offsets: Ints, codes: Ints, previous: int, hits: HitColumns) -> int:
+def place_hits(layout: Layout, lengths: Ints, codes: Ints, previous: int, hits: HitColumns) -> int:
     """Write sorted hits, without repeats and those that cross a gap or the end of a record.
 
     `previous` is the code before these, or -1. Returns the number written.
@@ -48,7 +48,7 @@ def place_hits(layout: Layout, offsets: Ints, codes: Ints, previous: int, hits: 
         code = codes[index]
         pattern = code >> PATTERN_SHIFT
         position = (code & ((1 << PATTERN_SHIFT) - 1)) >> 1
-        length = offsets[pattern + 1] - offsets[pattern]
+        length = lengths[pattern]
         segment = _interval_of(layout.segment_starts, position)
         source = layout.segment_sources[segment] + position - layout.segment_starts[segment]
         record = _interval_of(layout.record_starts, source)

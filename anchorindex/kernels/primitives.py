@@ -4,12 +4,13 @@ The bodies here say what each one computes. Kernels run the versions in `jit/low
 with LLVM's portable vector types, so the results are the same on every CPU.
 """
 
+import ctypes
+
 import numpy as np
 
 from ..arrays import Bytes, Ints, Keys
 
 KEY_LANES = 32  # 16-bit keys to a vector
-BASE_LANES = 32  # bases to a word
 BYTE_LANES = 64  # bytes to a vector
 LOCAL_INTS = 128
 
@@ -56,6 +57,16 @@ def local_ints() -> Ints:
     return np.empty(LOCAL_INTS, np.int64)
 
 
+def local_bytes() -> Bytes:
+    """The same, for one block."""
+    return np.empty(BYTE_LANES, np.uint8)
+
+
+def bytes_at(location: int, size: int) -> Bytes:
+    """Memory that belongs to a Python object, which the caller keeps alive."""
+    return np.frombuffer(ctypes.string_at(location, size), np.uint8)
+
+
 def prefetch(array: Bytes | Ints, index: int) -> None:
     """Start loading this element into the cache. The index may lie outside the array."""
 
@@ -73,6 +84,10 @@ def copy_block(target: Bytes, to: int, source: Bytes, start: int) -> None:
     target[to : to + BYTE_LANES] = source[start : start + BYTE_LANES]
 
 
+def copy_bytes(target: Bytes, to: int, source: Bytes, start: int, count: int) -> None:
+    target[to : to + count] = source[start : start + count]
+
+
 def bytes_outside(data: Bytes, offset: int, fold: int, low: int, high: int) -> int:
     """Bit i is set if byte i of the block, or-ed with `fold`, is not in [low, high]."""
     block = data[offset : offset + BYTE_LANES].tolist()
@@ -80,17 +95,25 @@ def bytes_outside(data: Bytes, offset: int, fold: int, low: int, high: int) -> i
 
 
 def non_bases(letters: Bytes, offset: int) -> int:
-    """Bit i is set if letter i of the next 32 is none of ACGTU, in either case."""
-    block = letters[offset : offset + BASE_LANES].tolist()
+    """Bit i is set if letter i of the block is none of ACGTU, in either case."""
+    block = letters[offset : offset + BYTE_LANES].tolist()
     return _mask_of([letter not in b"ACGTUacgtu" for letter in block])
 
 
-def pack_bases(letters: Bytes, offset: int) -> int:
-    """32 letters as a word, the first one highest. Bits 1 to 3 of ASCII tell the bases apart."""
-    word = 0
-    for letter in letters[offset : offset + BASE_LANES].tolist():
-        word = word << 2 | (letter >> 1 ^ letter >> 2) & 3
-    return _signed(word)
+def store_bases(packed: Bytes, to: int, letters: Bytes, offset: int) -> None:
+    """Pack a block of letters into 16 bytes. Bits 1 to 3 of ASCII tell the bases apart."""
+    block = letters[offset : offset + BYTE_LANES]
+    codes = ((block >> 1 ^ block >> 2) & 3).reshape(-1, 4)
+    packed[to : to + BYTE_LANES // 4] = codes @ [64, 16, 4, 1]
+
+
+def differing_bytes(data: Bytes, bit: int, other: Bytes, other_bit: int) -> int:
+    """Bit i is set if the i-th of 32 bytes differ, counted from two bit offsets. Reads 33."""
+
+    def block(array: Bytes, start: int) -> Bytes:
+        return np.packbits(np.unpackbits(array[start >> 3 :][:33])[start & 7 :][:256])
+
+    return _mask_of((block(data, bit) != block(other, other_bit)).tolist())
 
 
 def store_base_keys(

@@ -20,6 +20,7 @@ from .words import (
     PackedText,
     common_prefix,
     common_suffix,
+    is_match,
     letter_at,
     prefetch_letter,
     word_at,
@@ -28,8 +29,12 @@ from .words import (
 
 PATTERN_SHIFT = 41
 SAMPLE_STEP = 16
-_LANES = 64  # searches that advance together, so that their cache misses overlap
+_WORD_STEPS = 5  # four halve a sample's 16 entries, and one looks past the first match
+_LANES = 96  # With a query's last orders they still fit `local_ints`.
 _LOOKAHEAD = 8
+_SMALL_RANGE = 3  # entries, which are quicker to check than to narrow down
+_FEW = 16  # entries, which are quicker to check than the other side is to search
+_UNSEARCHED = 1 << 62
 
 
 class SortedAnchors(NamedTuple):
@@ -51,13 +56,24 @@ class Queries(NamedTuple):
 
 
 class Probes(NamedTuple):
-    """Probe i is of query i // orders. It matches entries [lows, highs) on the side searched."""
+    """Probe i is of query i // orders. Its matches are among `sizes` entries from `lows` on."""
 
     orders: int
     anchors: Ints
-    leftward: Bytes
+    leftward: Bytes  # whether those are entries of the prefix order
     lows: Ints
-    highs: Ints
+    sizes: Ints
+
+
+class Lanes(NamedTuple):
+    """Searches in one order that advance together, so that their cache misses overlap."""
+
+    size: int
+    probes: Ints
+    anchors: Ints
+    lengths: Ints  # of the sides
+    smallest: Ints  # the least and the greatest word that starts with the side
+    largest: Ints
 
 
 @inline
@@ -66,23 +82,17 @@ def _stored_position(text: PackedText, stored: SortedAnchors, entry: int) -> int
 
 
 @inline
-def _compare_side(
-    text: PackedText, position: int, patterns: PackedText, anchor: int, length: int, leftward: bool
-) -> int:
-    """Negative, 0 or positive as the text at `position` sorts below, matches or is above a side."""
-    if leftward:
-        limit = min(length, position + 1)
-        common = common_suffix(text, position + 1, patterns, anchor + 1, limit)
-        step = -common
-    else:
-        limit = min(length, text.length - position)
-        common = step = common_prefix(text, position, patterns, anchor, limit)
-    difference = letter_at(text, position + step) - letter_at(patterns, anchor + step)
-    return choose(common == limit, limit - length, difference)
+def _side_word(text: PackedText, position: int, leftward: bool) -> int:
+    return word_before(text, position + 1) if leftward else word_at(text, position)
 
 
 @inline
-def _bracket(samples: Ints, keys: Ints, lanes: int, found: Ints) -> None:
+def _side_length(queries: Queries, query: int, anchor: int, leftward: bool) -> int:
+    return anchor + 1 - queries.starts[query] if leftward else queries.stops[query] - anchor
+
+
+@inline
+def _samples_below(samples: Ints, keys: Ints, lanes: int, found: Ints) -> None:
     """found[lane]: how many samples are below keys[lane]."""
     for lane in range(lanes):
         found[lane] = 0
@@ -112,52 +122,84 @@ def _samples_up_to(samples: Ints, low: int, key: int) -> int:
 
 
 @inline
-def _search_lanes(
+def _word_ranges(
+    text: PackedText, stored: SortedAnchors, leftward: bool, lanes: Lanes, lows: Ints, highs: Ints
+) -> None:
+    """For each lane, entries that include all whose first word is in [smallest, largest].
+
+    The samples leave 16 entries for the first of them, and four steps find it. Those steps also
+    note the nearest entry seen above the range; most often it is the next but one, or close.
+    """
+    positions, last = local_ints(), stored.size - 1
+    _samples_below(stored.samples, lanes.smallest, lanes.size, lows)
+    for lane in range(lanes.size):
+        highs[lane] = _samples_up_to(stored.samples, lows[lane], lanes.largest[lane]) * SAMPLE_STEP
+        lows[lane] = max(0, lows[lane] - 1) * SAMPLE_STEP
+        prefetch(stored.positions, lows[lane] * stored.width >> 3)
+        prefetch(stored.positions, (lows[lane] + SAMPLE_STEP) * stored.width >> 3)
+    step = SAMPLE_STEP >> 1
+    for _ in range(_WORD_STEPS):
+        for lane in range(lanes.size):
+            positions[lane] = _stored_position(text, stored, min(lows[lane] + (step or 2), last))
+            prefetch_letter(text, positions[lane])
+        for lane in range(lanes.size):
+            word, entry = _side_word(text, positions[lane], leftward), lows[lane] + (step or 2)
+            lows[lane] += choose(below(word, lanes.smallest[lane]), step, 0)
+            above = below(lanes.largest[lane], word)
+            highs[lane] = choose(above, min(entry, highs[lane]), highs[lane])
+        step >>= 1
+    for lane in range(lanes.size):
+        highs[lane] = min(highs[lane], stored.size)
+        lows[lane] = min(lows[lane] + (lows[lane] > 0), highs[lane])
+
+
+@inline
+def _compare_side(
+    text: PackedText, position: int, patterns: PackedText, anchor: int, length: int, leftward: bool
+) -> int:
+    """Negative, 0 or positive as the text at `position` sorts below, matches or is above a side."""
+    if leftward:
+        limit = min(length, position + 1)
+        common = common_suffix(text, position + 1, patterns, anchor + 1, limit)
+        step = -common
+    else:
+        limit = min(length, text.length - position)
+        common = step = common_prefix(text, position, patterns, anchor, limit)
+    difference = letter_at(text, position + step) - letter_at(patterns, anchor + step)
+    return choose(common == limit, limit - length, difference)
+
+
+@inline
+def _narrow_ranges(
     text: PackedText,
     stored: SortedAnchors,
     leftward: bool,
-    queries: Queries,
-    probes: Probes,
-    chosen: Ints,
-    lanes: int,
+    patterns: PackedText,
+    lanes: Lanes,
+    lows: Ints,
+    highs: Ints,
 ) -> None:
-    """Search one side of the probes chosen[:lanes], and keep each range that is an improvement.
+    """Narrow the large ranges by comparing whole sides, until they are small or exact.
 
-    Invariant: a lane's first match lies in [first_low, first_high] and the entry after its last
-    in [last_low, last_high]. Each comparison narrows both, so the second search is mostly free.
+    Invariant: a lane's first match lies in [lows, first_high] and the entry after its last in
+    [last_low, highs]. Each comparison narrows both.
     """
-    anchors, lengths, keys, active = local_ints(), local_ints(), local_ints(), local_ints()
-    first_low, first_high, middles = local_ints(), local_ints(), local_ints()
-    last_low, last_high, positions = local_ints(), local_ints(), local_ints()
-    for lane in range(lanes):
-        anchor, query = probes.anchors[chosen[lane]], chosen[lane] // probes.orders
-        if leftward:
-            length, key = anchor + 1 - queries.starts[query], word_before(queries.text, anchor + 1)
-        else:
-            length, key = queries.stops[query] - anchor, word_at(queries.text, anchor)
-        anchors[lane], lengths[lane] = anchor, length
-        keys[lane] = key & ~_bits_past(length << text.shift)
-    _bracket(stored.samples, keys, lanes, middles)
-    for lane in range(lanes):
-        largest = keys[lane] | _bits_past(lengths[lane] << text.shift)
-        low = max(0, (middles[lane] - 1) * SAMPLE_STEP + 1)
-        high = _samples_up_to(stored.samples, middles[lane], largest) * SAMPLE_STEP
-        first_low[lane] = last_low[lane] = low
-        first_high[lane] = last_high[lane] = min(high, stored.size)
-        active[lane] = lane
-
-    searching = lanes
+    first_high, last_low, active = local_ints(), local_ints(), local_ints()
+    middles, positions = local_ints(), local_ints()
+    for lane in range(lanes.size):
+        first_high[lane], last_low[lane], active[lane] = highs[lane], lows[lane], lane
+    searching = lanes.size
     while searching:
         kept = 0
         for slot in range(searching):
             lane = active[slot]
-            first_open = first_low[lane] < first_high[lane]
-            low = choose(first_open, first_low[lane], last_low[lane])
-            high = choose(first_open, first_high[lane], last_high[lane])
+            first_open = lows[lane] < first_high[lane]
+            low = choose(first_open, lows[lane], last_low[lane])
+            high = choose(first_open, first_high[lane], highs[lane])
             middles[lane] = (low + high) >> 1
             prefetch(stored.positions, middles[lane] * stored.width >> 3)
             active[kept] = lane
-            kept += low < high
+            kept += (low < high) & (highs[lane] - lows[lane] > _SMALL_RANGE)
         searching = kept
         for slot in range(searching):
             lane = active[slot]
@@ -165,34 +207,37 @@ def _search_lanes(
             prefetch_letter(text, positions[lane])
         for slot in range(searching):
             lane = active[slot]
-            middle = middles[lane]
-            order = _compare_side(
-                text, positions[lane], queries.text, anchors[lane], lengths[lane], leftward
-            )
-            first_low[lane] = choose(order < 0, middle + 1, first_low[lane])
+            middle, anchor, length = middles[lane], lanes.anchors[lane], lanes.lengths[lane]
+            order = _compare_side(text, positions[lane], patterns, anchor, length, leftward)
+            lows[lane] = choose(order < 0, middle + 1, lows[lane])
             first_high[lane] = choose(order < 0, first_high[lane], min(first_high[lane], middle))
             last_low[lane] = choose(order > 0, last_low[lane], max(last_low[lane], middle + 1))
-            last_high[lane] = choose(order > 0, middle, last_high[lane])
-
-    for lane in range(lanes):
-        probe = chosen[lane]
-        low, high = first_low[lane], max(first_low[lane], last_low[lane])
-        if high - low < probes.highs[probe] - probes.lows[probe]:
-            probes.lows[probe], probes.highs[probe], probes.leftward[probe] = low, high, leftward
+            highs[lane] = choose(order > 0, middle, highs[lane])
 
 
 @inline
-def _bits_past(bits: int) -> int:
-    """A mask of the bits of a word that follow its highest `bits`."""
-    return choose(bits >= 64, 0, shift_right(-1, bits & 63))
-
-
-@inline
-def _repeats_earlier_order(probes: Probes, probe: int, first: int) -> bool:
-    repeats = False
-    for earlier in range(first, probe):
-        repeats |= probes.anchors[earlier] == probes.anchors[probe]
-    return repeats
+def _search_lanes(
+    text: PackedText,
+    stored: SortedAnchors,
+    leftward: bool,
+    patterns: PackedText,
+    probes: Probes,
+    lanes: Lanes,
+) -> None:
+    """Search one side of each lane's probe, and keep the ranges that are an improvement."""
+    for lane in range(lanes.size):
+        bits = lanes.lengths[lane] << text.shift
+        past_side = choose(bits >= 64, 0, shift_right(-1, bits & 63))
+        word = _side_word(patterns, lanes.anchors[lane], leftward)
+        lanes.smallest[lane], lanes.largest[lane] = word & ~past_side, word | past_side
+    lows, highs = local_ints(), local_ints()
+    _word_ranges(text, stored, leftward, lanes, lows, highs)
+    _narrow_ranges(text, stored, leftward, patterns, lanes, lows, highs)
+    for lane in range(lanes.size):
+        probe, size = lanes.probes[lane], max(0, highs[lane] - lows[lane])
+        if size < probes.sizes[probe]:
+            probes.lows[probe], probes.sizes[probe] = lows[lane], size
+            probes.leftward[probe] = leftward
 
 
 @kernel
@@ -202,46 +247,36 @@ def find_ranges(
     by_prefix: SortedAnchors,
     queries: Queries,
     probes: Probes,
-    few: int,
-    sizes: Ints,
 ) -> None:
-    """Give each probe the range of its longer side or, if that exceeds `few`, the smaller range.
-
-    sizes[query] becomes the total size of that query's ranges.
-    """
-    for query in range(len(sizes)):
-        first = query * probes.orders
+    """Give each probe a range of its longer side or, if that is large, the smaller of both."""
+    count = len(queries.starts)
+    for first in range(count):
+        first *= probes.orders
         for probe in range(first, first + probes.orders):
-            probes.lows[probe] = 0
-            unsearched = by_suffix.size + few + 1
-            probes.highs[probe] = 0 if _repeats_earlier_order(probes, probe, first) else unsearched
-    chosen = local_ints()
+            repeats = False  # Orders often agree, and one search serves them all.
+            for earlier in range(first, probe):
+                repeats |= probes.anchors[earlier] == probes.anchors[probe]
+            probes.lows[probe] = probes.leftward[probe] = 0
+            probes.sizes[probe] = choose(repeats, 0, _UNSEARCHED)
+    chosen, anchors, lengths = local_ints(), local_ints(), local_ints()
+    smallest, largest = local_ints(), local_ints()
     for sweep in range(4):  # longer sides to the right, to the left; then the shorter ones
         leftward, shorter = sweep & 1 == 1, sweep >= 2
-        lanes = 0
-        for query in range(len(sizes)):
+        size = probe = 0
+        for query in range(count):
             ends = queries.starts[query] + queries.stops[query]
-            for probe in range(query * probes.orders, (query + 1) * probes.orders):
-                left_is_longer = 2 * probes.anchors[probe] >= ends
-                chosen[lanes] = probe
-                lanes += (left_is_longer ^ shorter == leftward) & (
-                    probes.highs[probe] - probes.lows[probe] > few
-                )
-            if lanes >= _LANES or query == len(sizes) - 1:
+            for _ in range(probes.orders):
+                if probes.sizes[probe] > _FEW:
+                    anchor = probes.anchors[probe]
+                    chosen[size], anchors[size] = probe, anchor
+                    lengths[size] = _side_length(queries, query, anchor, leftward)
+                    size += (2 * anchor >= ends) ^ shorter == leftward
+                probe += 1
+            if size >= _LANES or query == count - 1:
+                lanes = Lanes(size, chosen, anchors, lengths, smallest, largest)
                 stored = by_prefix if leftward else by_suffix
-                _search_lanes(text, stored, leftward, queries, probes, chosen, lanes)
-                lanes = 0
-    for query in range(len(sizes)):
-        sizes[query] = 0
-        for probe in range(query * probes.orders, (query + 1) * probes.orders):
-            sizes[query] += probes.highs[probe] - probes.lows[probe]
-
-
-@inline
-def _entry_position(
-    text: PackedText, by_suffix: SortedAnchors, by_prefix: SortedAnchors, leftward: int, entry: int
-) -> int:
-    return _stored_position(text, by_prefix if leftward else by_suffix, entry)
+                _search_lanes(text, stored, leftward, queries.text, probes, lanes)
+                size = 0
 
 
 @kernel
@@ -255,44 +290,51 @@ def collect_hits(
     high: int,
     hits: Ints,
 ) -> int:
-    """Check the other side of every entry in the probes' ranges, and write the codes of the hits
+    """Check every entry of the probes' ranges against the text, and write the codes of the hits
     that start in [low, high). Returns their number, or -1 if `hits` is too small.
     """
-    count = 0
-    waiting, positions = local_ints(), local_ints()
-    probe, total = -1, len(probes.anchors)
-    entry = stop = 0
-    while probe < total:
-        # Gather candidates from as many ranges as it takes, then check them once they are cached.
-        gathered = 0
-        while gathered < _LANES:
-            if entry >= stop:
-                probe += 1
-                if probe == total:
-                    break
-                entry, stop = probes.lows[probe], probes.highs[probe]
-                ahead = min(probe + _LOOKAHEAD, total - 1)
-                packed = by_prefix.positions if probes.leftward[ahead] else by_suffix.positions
-                prefetch(packed, probes.lows[ahead] * by_suffix.width >> 3)
-                continue
-            position = _entry_position(text, by_suffix, by_prefix, probes.leftward[probe], entry)
-            prefetch_letter(text, position)
-            waiting[gathered], positions[gathered] = probe, position
-            gathered += 1
-            entry += 1
-        for slot in range(gathered):
-            owner, position = waiting[slot], positions[slot]
-            query, anchor = owner // probes.orders, probes.anchors[owner]
-            before, after = anchor - queries.starts[query], queries.stops[query] - anchor
-            if not low <= position - before < high or position + after > text.length:
-                continue
-            if probes.leftward[owner]:
-                found = common_prefix(text, position, queries.text, anchor, after) == after
-            else:
-                found = common_suffix(text, position, queries.text, anchor, before) == before
-            if found:
-                if count == len(hits):
-                    return -1
-                hits[count] = queries.codes[query] | (position - before) << 1
-                count += 1
+    owners, starts = local_ints(), local_ints()
+    count = gathered = probe = 0
+    for query in range(len(queries.starts)):
+        length = queries.stops[query] - queries.starts[query]
+        stop = min(high, text.length - length + 1)
+        for _ in range(probes.orders):
+            ahead = min(probe + _LOOKAHEAD, len(probes.lows) - 1)
+            packed = by_prefix.positions if probes.leftward[ahead] else by_suffix.positions
+            prefetch(packed, probes.lows[ahead] * by_suffix.width >> 3)
+            packed = by_prefix.positions if probes.leftward[probe] else by_suffix.positions
+            before = probes.anchors[probe] - queries.starts[query]
+            for entry in range(probes.lows[probe], probes.lows[probe] + probes.sizes[probe]):
+                start = position_at(packed, by_suffix.width, entry) - before
+                prefetch_letter(text, start)
+                prefetch_letter(text, start + min(length, 256))
+                owners[gathered], starts[gathered] = query, start
+                gathered += (low <= start) & (start < stop)
+                if gathered == _LANES:  # By now the first ones are in the cache.
+                    count = _check(text, queries, owners, starts, gathered, hits, count)
+                    gathered = 0
+                    if count < 0:
+                        return count
+            probe += 1
+    return _check(text, queries, owners, starts, gathered, hits, count)
+
+
+@inline
+def _check(
+    text: PackedText,
+    queries: Queries,
+    owners: Ints,
+    starts: Ints,
+    size: int,
+    hits: Ints,
+    count: int,
+) -> int:
+    for slot in range(size):
+        query, start = owners[slot], starts[slot]
+        length = queries.stops[query] - queries.starts[query]
+        if is_match(text, start, queries.text, queries.starts[query], length):
+            if count == len(hits):
+                return -1
+            hits[count] = queries.codes[query] | start << 1
+            count += 1
     return count

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..arrays import Ints
 from .jit import inline, kernel
 from .primitives import below, choose, leading_zeros, local_ints, shift_right
-from .words import PackedText, common_prefix, prefetch_letter, scramble, word_at
+from .words import PackedText, long_common_prefix, prefetch_letter, scramble, word_at
 
 TIED = 1 << 62
 LENGTH_MASK = (1 << 40) - 1
@@ -152,7 +152,7 @@ def _split_group(text: PackedText, width: int, items: Ints, low: int, high: int)
 def _padded_common_prefix(text: PackedText, start: int, other: int) -> int:
     """The common prefix, up to _REACH, of two suffixes continued with zeros."""
     room = text.length - max(start, other)
-    common = common_prefix(text, start, text, other, min(_REACH, room))
+    common = long_common_prefix(text, start, text, other, min(_REACH, room))
     if common == room:
         while common < _REACH:
             word = word_at(text, min(min(start, other) + common, text.length))

@@ -9,9 +9,17 @@ from typing import NamedTuple
 
 from ..arrays import Bytes
 from .jit import inline
-from .primitives import byte_swap, leading_zeros, load_word, prefetch, shift_right, trailing_zeros
+from .primitives import (
+    byte_swap,
+    differing_bytes,
+    leading_zeros,
+    load_word,
+    prefetch,
+    shift_right,
+    trailing_zeros,
+)
 
-MARGIN = 32
+MARGIN = 64
 DNA_SHIFT = 1
 BYTE_SHIFT = 3
 
@@ -72,6 +80,26 @@ def common_prefix(text: PackedText, start: int, other: PackedText, at: int, limi
             return min(limit, (8 * done + leading_zeros(difference)) >> text.shift)
         done += 7
     return limit
+
+
+@inline
+def long_common_prefix(text: PackedText, start: int, other: PackedText, at: int, limit: int) -> int:
+    """The same, a vector at a time: faster where the two are likely to agree."""
+    bit, other_bit = bit_offset(text, start), bit_offset(other, at)
+    done = 0
+    while done < limit << text.shift:
+        differing = differing_bytes(text.data, bit + done, other.data, other_bit + done)
+        if differing:
+            agreed = (done + 8 * trailing_zeros(differing)) >> text.shift
+            difference = word_at(text, start + agreed) ^ word_at(other, at + agreed)
+            return min(limit, agreed + (leading_zeros(difference) >> text.shift))
+        done += 256
+    return limit
+
+
+@inline
+def is_match(text: PackedText, start: int, other: PackedText, at: int, length: int) -> bool:
+    return long_common_prefix(text, start, other, at, length) == length
 
 
 @inline

@@ -9,58 +9,47 @@ import numpy as np
 
 from ..arrays import offsets_of
 from ..errors import InputError, UsageError
+from ..kernels.names import NameTable
 from ..kernels.parsing import LINES
 from ..limits import MAX_PATTERN_LENGTH
 from ..storage.container import is_index
 from ..text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
-from ..text.names import join_names, no_names
-from ..text.patterns import Patterns
+from ..text.names import join_names, name_at, no_names
+from ..text.patterns import Patterns, from_joined, in_place
 from ..text.reference import Chunk
 from .formats import head_of, refuse_foreign, syntax_of
 from .inputs import Letters, as_bytes
 from .records import parse_records
 from .sources import as_narrow_text, is_named_like_sequences, label_of, open_source
 
-BATCH_PATTERNS = 1 << 13
-_BATCH_LETTERS = 1 << 22
+BATCH_PATTERNS = 1 << 14
+_BATCH_LETTERS = 1 << 23
+_FIRST_BATCH = 64  # patterns, which are joined in Python: a few should need no kernel
 _TOO_LONG = f"a pattern is longer than {MAX_PATTERN_LENGTH:,} letters; search it in parts"
 
 
-def _joined(patterns: list[Any]) -> tuple[bytes, list[Any]]:
-    """All the letters, and the patterns in a form whose `len` counts their bytes."""
+def _joined(patterns: Sequence[Any]) -> Patterns:
     try:
-        if not isinstance(patterns[0], str):
-            return b"".join(patterns), patterns
-        return "".join(patterns).encode("ascii"), patterns
+        letters = "".join(patterns).encode("ascii")
     except (TypeError, UnicodeError):
-        encoded = [as_bytes(pattern, "a pattern") for pattern in patterns]
-        return b"".join(encoded), encoded
+        patterns = [as_bytes(pattern, "a pattern") for pattern in patterns]
+        letters = b"".join(patterns)
+    offsets = offsets_of(np.fromiter(map(len, patterns), np.int64, len(patterns)))
+    return from_joined(np.frombuffer(letters, np.uint8), offsets, no_names(len(patterns)))
 
 
-def _batch(given: list[Any], alphabet: Alphabet) -> Patterns:
-    joined, patterns = _joined(given)
-    lengths = np.fromiter(map(len, patterns), np.int64, len(patterns))
-    letters, offsets = np.frombuffer(joined, np.uint8), offsets_of(lengths)
-    if offsets[-1] != len(letters):  # `join` takes any buffer, such as an array of integers.
-        raise UsageError("a pattern is not a string of bytes; give a str or bytes")
-    if lengths.max() > MAX_PATTERN_LENGTH:
-        raise UsageError(_TOO_LONG)
-    if alphabet is not Alphabet.TEXT and letters.min(initial=255) <= ord(" "):
-        blanks = np.flatnonzero(np.isin(letters, list(WHITESPACE)))
-        letters, offsets = np.delete(letters, blanks), offsets - blanks.searchsorted(offsets)
-    return Patterns(letters, offsets, no_names(len(patterns)))
-
-
-def given_patterns(patterns: Iterable[Letters], alphabet: Alphabet) -> Iterator[Patterns]:
-    """White space in a pattern for DNA or protein is ignored, as in a pasted sequence."""
+def given_patterns(patterns: Iterable[Letters]) -> Iterator[Patterns]:
     if isinstance(patterns, Letters):
         raise UsageError("expected several patterns but got one; put it in a list")
     remaining = iter(patterns)
-    for first in remaining:
-        # Patterns tend to be of one length, so the first says how many make a batch.
-        length = len(first) if isinstance(first, Letters) else 0
-        count = min(BATCH_PATTERNS, _BATCH_LETTERS // (length + 1) + 1)
-        yield _batch([first, *itertools.islice(remaining, count - 1)], alphabet)
+    count = _FIRST_BATCH
+    while given := tuple(itertools.islice(remaining, count)):
+        batch = (len(given) > _FIRST_BATCH and in_place(given)) or _joined(given)
+        if batch.sizes.max() > MAX_PATTERN_LENGTH:
+            raise UsageError(_TOO_LONG)
+        yield batch
+        # Patterns tend to be of one length, so this batch says how many make the next.
+        count = min(BATCH_PATTERNS, _BATCH_LETTERS * batch.size // (int(batch.sizes.sum()) + 1) + 1)
 
 
 def check_not_empty(pattern: Letters, alphabet: Alphabet) -> None:
@@ -117,20 +106,19 @@ def _batches(label: str, chunks: Iterator[Chunk]) -> Iterator[Patterns]:
         if len(chunk.starts):
             last_length, last_line = len(chunk.letters) - chunk.starts[-1], chunk.lines[-1]
         if records > 1 and (records > BATCH_PATTERNS or letters > _BATCH_LETTERS):
-            joined = _as_patterns(held)
-            yield joined.part(0, records - 1)
-            last = joined.part(records - 1, records)
-            held = [Chunk(last.letters, last.offsets[:1], last.names, np.array([last_line]))]
-            letters, records = len(last.letters), 1
+            whole, last = _split_last(held)
+            yield whole
+            held, letters, records = [last], len(last.letters), 1
     if records:
-        yield _as_patterns(held)
+        yield _split_last([*held, Chunk.opening("")])[0]
 
 
-def _as_patterns(chunks: list[Chunk]) -> Patterns:
+def _split_last(chunks: list[Chunk]) -> tuple[Patterns, Chunk]:
+    """All records but the last as patterns, and the last as a chunk."""
     bases = offsets_of(np.array([len(chunk.letters) for chunk in chunks]))
-    starts = [chunk.starts + base for chunk, base in zip(chunks, bases, strict=False)]
-    return Patterns(
-        np.concatenate([chunk.letters for chunk in chunks]),
-        np.concatenate([*starts, bases[-1:]]),
-        join_names([chunk.names for chunk in chunks]),
-    )
+    starts = np.concatenate([c.starts + base for c, base in zip(chunks, bases, strict=False)])
+    letters = np.concatenate([chunk.letters for chunk in chunks])
+    names, count = join_names([chunk.names for chunk in chunks]), len(starts) - 1
+    last = Chunk.opening(name_at(names, count))._replace(letters=letters[starts[-1] :])
+    leading = NameTable(names.data[: names.offsets[count]], names.offsets[:-1])
+    return from_joined(letters, starts, leading), last

@@ -7,7 +7,6 @@ from ..kernels.search import Probes, Queries, collect_hits, find_ranges
 from ..storage.contents import Contents
 from .queries import of_patterns, subset
 
-_FEW = 16  # candidates, which are quicker to check than the other side is to search
 _MANY = 256  # candidates, for which another window is worth a try
 
 
@@ -27,7 +26,7 @@ class AnchoredSearch:
             probes, sizes = self._ranges(subset(queries, crowded), last_windows[crowded])
             better = sizes < self._sizes[crowded]
             self._sizes[crowded[better]] = sizes[better]
-            for column in ("anchors", "leftward", "lows", "highs"):
+            for column in ("anchors", "leftward", "lows", "sizes"):
                 ours, theirs = (
                     getattr(p, column).reshape(-1, p.orders) for p in (self._probes, probes)
                 )
@@ -35,18 +34,17 @@ class AnchoredSearch:
 
     def _ranges(self, queries: Queries, windows: Ints) -> tuple[Probes, Ints]:
         anchors = self._index.scheme.candidates(queries.text, windows)
-        leftward = np.zeros(len(anchors), np.uint8)
-        orders, sizes = self._index.scheme.orders, ints(len(windows))
-        probes = Probes(orders, anchors, leftward, ints(len(anchors)), ints(len(anchors)))
-        find_ranges(*self._stored, queries, probes, _FEW, sizes)
-        return probes, sizes
+        orders, count = self._index.scheme.orders, len(anchors)
+        probes = Probes(orders, anchors, np.empty(count, np.uint8), ints(count), ints(count))
+        find_ranges(*self._stored, queries, probes)
+        return probes, probes.sizes if orders == 1 else probes.sizes.reshape(-1, orders).sum(axis=1)
 
     def codes(self, patterns: range, positions: range, most: int) -> Ints | None:
         """The hits of these patterns that start at these positions, or None if over `most`."""
         span = of_patterns(self._queries, patterns)
-        orders, anchors, leftward, lows, highs = self._probes
+        orders, anchors, leftward, lows, sizes = self._probes
         at = slice(span.start * orders, span.stop * orders)
-        probes = Probes(orders, anchors[at], leftward[at], lows[at], highs[at])
+        probes = Probes(orders, anchors[at], leftward[at], lows[at], sizes[at])
         hits = ints(min(most, self._sizes[span].sum()))
         queries = subset(self._queries, span)
         count = collect_hits(*self._stored, queries, probes, positions.start, positions.stop, hits)

@@ -12,10 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Ints
+from ..kernels.patterns import AMBIGUOUS
 from ..kernels.placing import HitColumns
 from ..kernels.search import SortedAnchors
 from ..storage.contents import Contents
-from ..text.alphabet import Alphabet
+from ..text.alphabet import WHITESPACE, Alphabet
 from ..text.packed import unpack
 from ..text.patterns import Patterns
 from ..text.reference import Reference
@@ -87,31 +89,37 @@ def _placed(reference: Reference, start: int, length: int) -> Iterator[tuple[int
         yield record, source - record_starts[record]
 
 
+def _strands(letters: bytes, alphabet: Alphabet, both_strands: bool) -> dict[int, bytes]:
+    """The pattern as the text would hold it, on each strand; none if it is not DNA."""
+    if alphabet is not Alphabet.TEXT:
+        letters = letters.translate(None, WHITESPACE).upper()
+    if alphabet is not Alphabet.DNA:
+        return {1: letters}
+    if letters.translate(None, b"ACGTU"):
+        return {}
+    codes = letters.translate(_BASE_CODES)
+    return {1: codes, -1: codes.translate(_COMPLEMENT)[::-1]} if both_strands else {1: codes}
+
+
 def plain_search(
     index: Contents, patterns: Patterns, both_strands: bool
-) -> tuple[HitColumns, int] | None:
-    """The hits and the number of patterns that are not DNA; None if this is no job for Python."""
-    alphabet, lengths = index.reference.alphabet, patterns.lengths.tolist()
-    suitable = range(index.scheme.min_length, _LONGEST_PATTERN + 1)
-    if patterns.size > _MOST_PATTERNS or not all(length in suitable for length in lengths):
+) -> tuple[HitColumns, Ints] | None:
+    """The hits and the patterns' lengths, or None if this is no job for Python."""
+    if patterns.size > _MOST_PATTERNS or patterns.sizes.max() > _LONGEST_PATTERN:
         return None
-    rows, ambiguous = [], 0
-    for number, offset in enumerate(patterns.offsets[:-1].tolist()):
-        pattern = patterns.letters[offset : offset + lengths[number]].tobytes()
-        strands = {1: pattern if alphabet is Alphabet.TEXT else pattern.upper()}
-        if alphabet is Alphabet.DNA:
-            if strands[1].translate(None, b"ACGTU"):
-                ambiguous += 1
-                continue
-            strands[1] = strands[1].translate(_BASE_CODES)
-            if both_strands:
-                strands[-1] = strands[1].translate(_COMPLEMENT)[::-1]
+    rows, lengths = [], np.full(patterns.size, AMBIGUOUS)
+    for number in range(patterns.size):
+        strands = _strands(patterns.letters(number), index.reference.alphabet, both_strands)
         for strand, codes in strands.items():
-            if (starts := _occurrences(index, codes)) is None:
+            lengths[number] = len(codes)
+            if (
+                len(codes) < index.scheme.min_length
+                or (starts := _occurrences(index, codes)) is None
+            ):
                 return None
             for start in starts:
                 for record, place in _placed(index.reference, start, len(codes)):
                     rows.append((number, record, place, strand))
     rows.sort(key=lambda row: row[:3])  # stable, so "+" stays before "-"
     numbers, records, places, signs = np.array(rows, np.int64).reshape(-1, 4).T.copy()
-    return HitColumns(numbers, records, places, signs.astype(np.int8)), ambiguous
+    return HitColumns(numbers, records, places, signs.astype(np.int8)), lengths

@@ -3,38 +3,41 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Ints
-from ..kernels.packing import pack_patterns, reverse_text
+from ..arrays import Ints, ints, offsets_of
+from ..kernels.packing import reverse_text
+from ..kernels.patterns import pack_patterns
+from ..kernels.primitives import BYTE_LANES
 from ..kernels.search import PATTERN_SHIFT, Queries
 from ..kernels.words import MARGIN, PackedText
-from ..text.alphabet import Alphabet, upper_case
-from ..text.packed import blank_text, pack_codes
+from ..text.alphabet import Alphabet
+from ..text.packed import packed_bytes
 from ..text.patterns import Patterns
 
 
 class PackedPatterns:
-    """The patterns joined and then, for both strands, the reverse complement of that string."""
+    """The patterns in one string and then, for both strands, its reverse complement.
+
+    `lengths` leave out white space, and are AMBIGUOUS for patterns that are not DNA.
+    """
 
     def __init__(self, patterns: Patterns, alphabet: Alphabet, both_strands: bool) -> None:
-        letters, self._offsets = patterns.letters, patterns.offsets
         self._both_strands = both_strands and alphabet is Alphabet.DNA
-        self.ambiguous = np.zeros(patterns.size, np.bool_)
-        if alphabet is not Alphabet.DNA:
-            codes = upper_case(letters) if alphabet is Alphabet.PROTEIN else letters
-            self._text = pack_codes(codes, alphabet.shift)
-            return
-        reverse_start = -(-len(letters) // 32) * 32  # on a whole word
-        self._text = blank_text(len(letters) + self._both_strands * reverse_start, alphabet.shift)
-        pack_patterns(self._text, letters, self._offsets, self.ambiguous.view(np.uint8))
+        self._starts = offsets_of((patterns.sizes + (BYTE_LANES - 1)) & -BYTE_LANES)
+        self.lengths = ints(patterns.size)
+        half = int(self._starts[-1])
+        length = 2 * half if self._both_strands else half
+        data = np.empty(packed_bytes(length, alphabet.shift), np.uint8)
+        self._text = PackedText(data, length, alphabet.shift)
+        given = patterns.addresses, patterns.sizes
+        pack_patterns(self._text, alphabet is Alphabet.TEXT, *given, self._starts, self.lengths)
         if self._both_strands:
-            forward = PackedText(self._text.data, len(letters), alphabet.shift)
-            target = self._text.data[MARGIN + reverse_start // 4 :]
-            reverse_text(forward, target, -1, 0, len(letters))
+            reverse_text(self._text._replace(length=half), data[MARGIN + half // 4 :], -1, 0, half)
 
     def queries(self, wanted: NDArray[np.bool_]) -> Queries:
-        """In order of their codes. Patterns that are not DNA match nothing and are left out."""
-        numbers = np.flatnonzero(wanted & ~self.ambiguous)
-        starts, stops = self._offsets[numbers], self._offsets[numbers + 1]
+        """In order of their codes."""
+        numbers = np.flatnonzero(wanted)
+        starts = self._starts[numbers]
+        stops = starts + self.lengths[numbers]
         codes = numbers << PATTERN_SHIFT
         if not self._both_strands:
             return Queries(self._text, starts, stops, codes)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints, ints
+from ..kernels.names import NameTable
 from ..kernels.placing import HitColumns, place_hits
 from ..limits import MAX_ORDERS
 from ..parallel import spans, stream_map
@@ -32,9 +33,9 @@ class Options(NamedTuple):
 class Answer(NamedTuple):
     """The hits of one batch, in pieces; `pattern` counts from the batch's first."""
 
-    patterns: Patterns
+    names: NameTable
+    lengths: Ints  # AMBIGUOUS for a pattern with N or another letter that matches nothing
     hits: Iterable[HitColumns]
-    ambiguous: int  # patterns with N or another letter that matches nothing
     short: int  # patterns that were scanned for, or skipped
 
 
@@ -45,27 +46,28 @@ def no_hits(room: int = 0) -> HitColumns:
 class _BatchSearch:
     def __init__(self, index: Contents, patterns: Patterns, options: Options) -> None:
         self._reference = index.reference
-        self._patterns = patterns
-        text, lengths = index.reference.text, patterns.lengths
+        self._names = patterns.names
         packed = PackedPatterns(patterns, index.reference.alphabet, options.both_strands)
+        self._lengths = lengths = packed.lengths
         is_long = lengths >= index.scheme.min_length
         is_short = ~is_long & (lengths > 0)
-        self._ambiguous = int(np.count_nonzero(packed.ambiguous))
         self._short = int(np.count_nonzero(is_short))
         self._searches: list[AnchoredSearch | Scan] = []
         if index.by_suffix.size and is_long.any():
             self._searches.append(AnchoredSearch(index, packed.queries(is_long)))
         if self._short and not options.skip_short:
-            self._searches.append(Scan(text, packed.queries(is_short), options.threads))
+            self._searches.append(
+                Scan(index.reference.text, packed.queries(is_short), options.threads)
+            )
 
     def answer(self) -> Answer:
         """Few hits are found and placed here, on a worker thread; many only as they are read."""
-        everything = range(self._patterns.size), range(self._reference.text.length)
+        everything = range(len(self._lengths)), range(self._reference.text.length)
         codes = self._sorted_codes(*everything)
         hits: Iterable[HitColumns] = self._pieces(codes, *everything)
         if codes is not None and len(codes) <= _PLACED_AT_ONCE:
             hits = list(hits)
-        return Answer(self._patterns, hits, self._ambiguous, self._short)
+        return Answer(self._names, self._lengths, hits, self._short)
 
     def _sorted_codes(self, patterns: range, positions: range) -> Ints | None:
         # One pattern at one position must always fit: twice for each order.
@@ -94,8 +96,7 @@ class _BatchSearch:
         for span in spans(len(codes), _PLACED_AT_ONCE):
             hits = no_hits(span.stop - span.start)
             previous = codes[span.start - 1] if span.start else -1
-            layout, offsets = self._reference.layout, self._patterns.offsets
-            count = place_hits(layout, offsets, codes[span], previous, hits)
+            count = place_hits(self._reference.layout, self._lengths, codes[span], previous, hits)
             yield HitColumns._make(column[:count] for column in hits)
 
 
@@ -107,11 +108,11 @@ def _gathered(batches: Iterable[Patterns], min_length: int) -> Iterator[Patterns
     """Join batches from one with a short pattern on, so that many share a pass over the text."""
     held: list[Patterns] = []
     for batch in batches:
-        if not held and not ((batch.lengths > 0) & (batch.lengths < min_length)).any():
+        if not held and not ((batch.sizes > 0) & (batch.sizes < min_length)).any():
             yield batch
             continue
         held.append(batch)
-        patterns, letters = sum(b.size for b in held), sum(len(b.letters) for b in held)
+        patterns, letters = sum(b.size for b in held), sum(b.sizes.sum() for b in held)
         if patterns >= _SCANNED_PATTERNS or letters >= _SCANNED_LETTERS:
             yield join_patterns(held)
             held = []
@@ -122,8 +123,8 @@ def _gathered(batches: Iterable[Patterns], min_length: int) -> Iterator[Patterns
 def search(index: Contents, batches: Iterable[Patterns], options: Options) -> Iterator[Answer]:
     def answer(patterns: Patterns) -> Answer:
         if options.prefer_plain and (found := plain_search(index, patterns, options.both_strands)):
-            hits, ambiguous = found
-            return Answer(patterns, [hits], ambiguous, short=0)
+            hits, lengths = found
+            return Answer(patterns.names, lengths, [hits], short=0)
         return _BatchSearch(index, patterns, options).answer()
 
     if not options.skip_short:

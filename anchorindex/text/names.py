@@ -58,11 +58,6 @@ def printable_names(table: NameTable) -> NameTable:
     return table_of(map(printable, each_name(table)))
 
 
-def slice_names(table: NameTable, start: int, stop: int) -> NameTable:
-    offsets = table.offsets[start : stop + 1]
-    return NameTable(table.data[offsets[0] : offsets[-1]], offsets - offsets[0])
-
-
 def join_names(tables: Sequence[NameTable]) -> NameTable:
     lengths = np.concatenate([np.diff(table.offsets) for table in tables])
     return NameTable(np.concatenate([table.data for table in tables]), offsets_of(lengths))

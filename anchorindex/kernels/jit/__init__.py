@@ -28,10 +28,10 @@ def inline(function: Function) -> Function:
 def parameter_types(annotated: Any) -> list[Any]:
     """What a function's parameters or a NamedTuple's fields are: int, bool, dtype or NamedTuple."""
     kinds = [kind for name, kind in annotated.__annotations__.items() if name != "return"]
-    return [_element_type(kind) if get_args(kind) else kind for kind in kinds]
+    return [element_type(kind) if get_args(kind) else kind for kind in kinds]
 
 
-def _element_type(array_type: Any) -> np.dtype[Any]:
+def element_type(array_type: Any) -> np.dtype[Any]:
     scalar = get_args(array_type)[-1]
     return np.dtype(get_args(scalar)[0] if get_args(scalar) else scalar)
 

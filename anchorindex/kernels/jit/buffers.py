@@ -36,10 +36,11 @@ def make_buffer(builder: Any, pointer: Any, size: Any) -> Any:
     return cgutils.make_anonymous_struct(builder, [pointer, size])
 
 
-def address(builder: Any, buffer: Any, index: Any, count: int = 1) -> Any:
+def address(builder: Any, buffer: Any, index: Any, count: Any = 1) -> Any:
     """A pointer to `count` elements from `index` on. Every access goes through here."""
     if config.BOUNDSCHECK:
-        last_start = builder.sub(builder.extract_value(buffer, 1), INT(count))
+        size = INT(count) if isinstance(count, int) else count
+        last_start = builder.sub(builder.extract_value(buffer, 1), size)
         outside = builder.or_(
             builder.icmp_signed("<", index, INT(0)), builder.icmp_signed(">", index, last_start)
         )

@@ -5,7 +5,6 @@ import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -13,7 +12,8 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from .. import primitives
-from ..primitives import BASE_LANES, BYTE_LANES, KEY_LANES, LOCAL_INTS
+from ..primitives import BYTE_LANES, KEY_LANES, LOCAL_INTS
+from . import element_type
 from .buffers import INT, Buffer, address, call_llvm, make_buffer
 
 Value = Any  # an llvmlite value
@@ -81,9 +81,21 @@ def choose(builder: Builder, condition: Value, if_true: Value, if_false: Value) 
     return chosen
 
 
+def _local(builder: Builder, element: Any, count: int) -> Value:
+    room = cgutils.alloca_once(builder, ir.ArrayType(element, count))
+    return make_buffer(builder, builder.bitcast(room, element.as_pointer()), INT(count))
+
+
 def local_ints(builder: Builder) -> Value:
-    room = cgutils.alloca_once(builder, ir.ArrayType(INT, LOCAL_INTS))
-    return make_buffer(builder, builder.bitcast(room, INT.as_pointer()), INT(LOCAL_INTS))
+    return _local(builder, INT, LOCAL_INTS)
+
+
+def local_bytes(builder: Builder) -> Value:
+    return _local(builder, I8, BYTE_LANES)
+
+
+def bytes_at(builder: Builder, location: Value, size: Value) -> Value:
+    return make_buffer(builder, builder.inttoptr(location, I8.as_pointer()), size)
 
 
 def prefetch(builder: Builder, array: Value, index: Value) -> None:
@@ -108,6 +120,13 @@ def copy_block(builder: Builder, target: Value, to: Value, source: Value, start:
     _store(builder, target, to, _load(builder, source, start, I8, BYTE_LANES))
 
 
+def copy_bytes(
+    builder: Builder, target: Value, to: Value, source: Value, start: Value, count: Value
+) -> None:
+    ends = address(builder, target, to, count), address(builder, source, start, count)
+    cgutils.raw_memcpy(builder, *ends, count, 1)
+
+
 def bytes_outside(
     builder: Builder, data: Value, offset: Value, fold: Value, low: Value, high: Value
 ) -> Value:
@@ -119,21 +138,39 @@ def bytes_outside(
 
 
 def non_bases(builder: Builder, letters: Value, offset: Value) -> Value:
-    block = _load(builder, letters, offset, I8, BASE_LANES)
-    lower = builder.or_(block, _spread(builder, 0x20, block))
-    differs = [builder.icmp_unsigned("!=", lower, _spread(builder, b, block)) for b in b"acgtu"]
-    return _as_mask(builder, functools.reduce(builder.and_, differs))
+    block = _load(builder, letters, offset, I8, BYTE_LANES)
+
+    def differs(ignored_bits: int, letter: str) -> Value:
+        folded = builder.or_(block, _spread(builder, 0x20 | ignored_bits, block))
+        return builder.icmp_unsigned("!=", folded, _spread(builder, ord(letter), block))
+
+    # A and C differ in one bit, and so do T and U.
+    tests = differs(2, "c"), differs(0, "g"), differs(1, "u")
+    return _as_mask(builder, functools.reduce(builder.and_, tests))
 
 
-def pack_bases(builder: Builder, letters: Value, offset: Value) -> Value:
-    block = _load(builder, letters, offset, I8, BASE_LANES)
-    fours = builder.bitcast(block, ir.VectorType(I32, 8))
+def store_bases(builder: Builder, packed: Value, to: Value, letters: Value, offset: Value) -> None:
+    block = _load(builder, letters, offset, I8, BYTE_LANES)
+    fours = builder.bitcast(block, ir.VectorType(I32, BYTE_LANES // 4))
     shifted = [builder.lshr(fours, _spread(builder, count, fours)) for count in (1, 2)]
     codes = builder.and_(builder.xor(*shifted), _spread(builder, 0x03030303, fours))
     # The product gathers the four codes of a lane in its top byte, without carries.
     gathered = builder.mul(codes, _spread(builder, 0x40100401, fours))
-    top = builder.trunc(builder.lshr(gathered, _spread(builder, 24, fours)), ir.VectorType(I8, 8))
-    return builder.bswap(builder.bitcast(top, INT))
+    top = builder.lshr(gathered, _spread(builder, 24, fours))
+    _store(builder, packed, to, builder.trunc(top, ir.VectorType(I8, BYTE_LANES // 4)))
+
+
+def differing_bytes(
+    builder: Builder, data: Value, bit: Value, other: Value, other_bit: Value
+) -> Value:
+    def block(array: Value, start: Value) -> Value:
+        offset, skip = builder.ashr(start, INT(3)), builder.and_(start, INT(7))
+        high = _load(builder, array, offset, I8, 32)
+        low = _load(builder, array, builder.add(offset, INT(1)), I8, 32)
+        shift = _spread(builder, skip, high)
+        return call_llvm(builder, "llvm.fshl.v32i8", high.type, high, low, shift)
+
+    return _as_mask(builder, builder.icmp_unsigned("!=", block(data, bit), block(other, other_bit)))
 
 
 def store_base_keys(
@@ -186,7 +223,7 @@ def keys_at_most(builder: Builder, keys: Value, start: Value, bound: Value) -> V
 def _install(primitive: Callable[..., Any], generate: Callable[..., Value]) -> None:
     scalars = {int: types.int64, bool: types.boolean, None: types.void}
     *parameters, returned = primitive.__annotations__.values()
-    result = scalars.get(returned, Buffer(np.dtype(np.int64)))
+    result = scalars.get(returned) or Buffer(element_type(returned))
 
     def generic(self: Any, given: Any, keywords: Any) -> Any:
         pairs = zip(parameters, given, strict=True)
