@@ -128,7 +128,9 @@ class Index:
         pieces: list[HitColumns] = [no_hits()]
         first = 0
         for answer in self._search(patterns, Options(both_strands, thread_count(threads))):
-            pieces += (hits._replace(pattern=hits.pattern + first) for hits in answer.hits)
+            for hits in answer.hits:
+                np.add(hits.pattern, first, out=hits.pattern)
+                pieces.append(hits)
             first += len(answer.lengths)
         return Hits(*(np.concatenate(column) for column in zip(*pieces, strict=True)))
 

@@ -10,7 +10,8 @@ from .errors import NotEnoughMemoryError
 from .kernels.words import PackedText
 from .limits import MAX_MIN_LENGTH
 
-_OVERHEAD = 48 << 20  # the loaded kernels, and each thread's pieces
+MOST_SORTED_AT_ONCE = 1 << 22  # anchors for which both orders may be made at the same time
+_OVERHEAD = 96 << 20  # for that, the loaded kernels, and each thread's pieces
 _TYPICAL_EXCESS = 1.05  # of the density factor over 1, which shrinks with more orders
 
 

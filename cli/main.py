@@ -1,6 +1,8 @@
 """The entry point, and the one place where errors become messages and exit codes."""
 
+import atexit
 import errno
+import gc
 import logging
 import os
 import signal
@@ -107,6 +109,8 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # Nothing here multiplies matrices, and starting the BLAS threads is a third of numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # Imports make many objects, and none is garbage.
+    atexit.register(gc.freeze)  # Nor is there a point in collecting them on the way out.
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)
         if number and (name == "SIGINT" or signal.getsignal(number) != signal.SIG_IGN):  # nohup

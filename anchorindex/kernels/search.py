@@ -30,7 +30,8 @@ from .words import (
 PATTERN_SHIFT = 41
 SAMPLE_STEP = 16
 _WORD_STEPS = 5  # four halve a sample's 16 entries, and one looks past the first match
-_LANES = 96  # With a query's last orders they still fit `local_ints`.
+_LANES = 128
+_QUERY_SHIFT = 32
 _LOOKAHEAD = 8
 _SMALL_RANGE = 3  # entries, which are quicker to check than to narrow down
 _FEW = 16  # entries, which are quicker to check than the other side is to search
@@ -247,36 +248,47 @@ def find_ranges(
     by_prefix: SortedAnchors,
     queries: Queries,
     probes: Probes,
+    queues: Ints,
 ) -> None:
-    """Give each probe a range of its longer side or, if that is large, the smaller of both."""
-    count = len(queries.starts)
-    for first in range(count):
-        first *= probes.orders
+    """Give each probe a range of its longer side or, if that is large, the smaller of both.
+
+    The halves of `queues` hold the probes still to search whose right, and left, side is longer.
+    """
+    sizes = local_ints()  # of the two queues
+    sizes[0] = sizes[1] = 0
+    for query in range(len(queries.starts)):
+        first = query * probes.orders
         for probe in range(first, first + probes.orders):
-            repeats = False  # Orders often agree, and one search serves them all.
+            anchor = probes.anchors[probe]
+            is_new = True  # Orders often agree, and one search serves them all.
             for earlier in range(first, probe):
-                repeats |= probes.anchors[earlier] == probes.anchors[probe]
+                is_new &= probes.anchors[earlier] != anchor
             probes.lows[probe] = probes.leftward[probe] = 0
-            probes.sizes[probe] = choose(repeats, 0, _UNSEARCHED)
+            probes.sizes[probe] = choose(is_new, _UNSEARCHED, 0)
+            side = 2 * anchor >= queries.starts[query] + queries.stops[query]
+            queues[side * len(probes.sizes) + sizes[side]] = query << _QUERY_SHIFT | probe
+            sizes[side] += is_new
+
     chosen, anchors, lengths = local_ints(), local_ints(), local_ints()
     smallest, largest = local_ints(), local_ints()
     for sweep in range(4):  # longer sides to the right, to the left; then the shorter ones
-        leftward, shorter = sweep & 1 == 1, sweep >= 2
-        size = probe = 0
-        for query in range(count):
-            ends = queries.starts[query] + queries.stops[query]
-            for _ in range(probes.orders):
-                if probes.sizes[probe] > _FEW:
-                    anchor = probes.anchors[probe]
-                    chosen[size], anchors[size] = probe, anchor
-                    lengths[size] = _side_length(queries, query, anchor, leftward)
-                    size += (2 * anchor >= ends) ^ shorter == leftward
-                probe += 1
-            if size >= _LANES or query == count - 1:
-                lanes = Lanes(size, chosen, anchors, lengths, smallest, largest)
-                stored = by_prefix if leftward else by_suffix
-                _search_lanes(text, stored, leftward, queries.text, probes, lanes)
-                size = 0
+        leftward, side = sweep == 1 or sweep == 2, sweep & 1
+        queue, kept = side * len(probes.sizes), 0
+        for first in range(0, sizes[side], _LANES):
+            size = min(_LANES, sizes[side] - first)
+            for lane in range(size):
+                query, probe = divmod(queues[queue + first + lane], 1 << _QUERY_SHIFT)
+                anchor = probes.anchors[probe]
+                prefetch_letter(queries.text, anchor)
+                chosen[lane], anchors[lane] = probe, anchor
+                lengths[lane] = _side_length(queries, query, anchor, leftward)
+            lanes = Lanes(size, chosen, anchors, lengths, smallest, largest)
+            stored = by_prefix if leftward else by_suffix
+            _search_lanes(text, stored, leftward, queries.text, probes, lanes)
+            for lane in range(size):
+                queues[queue + kept] = queues[queue + first + lane]
+                kept += probes.sizes[chosen[lane]] > _FEW
+        sizes[side] = kept
 
 
 @kernel

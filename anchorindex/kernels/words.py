@@ -99,7 +99,15 @@ def long_common_prefix(text: PackedText, start: int, other: PackedText, at: int,
 
 @inline
 def is_match(text: PackedText, start: int, other: PackedText, at: int, length: int) -> bool:
-    return long_common_prefix(text, start, other, at, length) == length
+    """Whether `length` letters agree. The last vector ends with them, and overlaps the others."""
+    bit, other_bit = bit_offset(text, start), bit_offset(other, at)
+    last = (length << text.shift) - 256
+    if last < 0:
+        return common_prefix(text, start, other, at, length) == length
+    for done in range(0, last, 256):
+        if differing_bytes(text.data, bit + done, other.data, other_bit + done):
+            return False
+    return not differing_bytes(text.data, bit + last, other.data, other_bit + last)
 
 
 @inline

@@ -22,8 +22,8 @@ from .inputs import Letters, as_bytes
 from .records import parse_records
 from .sources import as_narrow_text, is_named_like_sequences, label_of, open_source
 
-BATCH_PATTERNS = 1 << 14
-_BATCH_LETTERS = 1 << 23
+BATCH_PATTERNS = 1 << 15
+_BATCH_LETTERS = 1 << 24
 _FIRST_BATCH = 64  # patterns, which are joined in Python: a few should need no kernel
 _TOO_LONG = f"a pattern is longer than {MAX_PATTERN_LENGTH:,} letters; search it in parts"
 
@@ -42,8 +42,13 @@ def given_patterns(patterns: Iterable[Letters]) -> Iterator[Patterns]:
     if isinstance(patterns, Letters):
         raise UsageError("expected several patterns but got one; put it in a list")
     remaining = iter(patterns)
-    count = _FIRST_BATCH
-    while given := tuple(itertools.islice(remaining, count)):
+    first, count = 0, _FIRST_BATCH
+    while given := (
+        patterns[first : first + count]  # A slice is several times as fast as iterating.
+        if type(patterns) is list
+        else list(itertools.islice(remaining, count))
+    ):
+        first += count
         batch = (len(given) > _FIRST_BATCH and in_place(given)) or _joined(given)
         if batch.sizes.max() > MAX_PATTERN_LENGTH:
             raise UsageError(_TOO_LONG)

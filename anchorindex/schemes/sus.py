@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Bytes, Ints, ints, offsets_of
+from ..arrays import Bytes, Ints, Keys, ints, offsets_of
+from ..kernels.primitives import KEY_LANES
 from ..kernels.runs import Runs, cover_windows
 from ..kernels.sus import KEY_SLACK, Order, rescan_runs, stream_runs
 from ..kernels.words import PackedText
@@ -57,12 +58,13 @@ class SusScheme(Scheme):
 
     def candidates(self, text: PackedText, windows: Ints) -> Ints:
         blocks = single_windows(windows)
-        return np.stack([self._rescan(text, o, blocks).anchors for o in self._orders], 1).ravel()
+        each = [self._rescan(text, order, blocks).anchors for order in self._orders]
+        return each[0] if self.orders == 1 else np.stack(each, axis=1).ravel()
 
     def _rescan(self, text: PackedText, order: Order, blocks: Ints) -> Runs:
         lengths = block_lengths(blocks)
         runs = empty_runs(int(lengths.sum()))
-        keys = np.zeros(lengths.max(initial=0) + self.min_length + KEY_SLACK, np.uint16)
+        keys = _aligned_keys(lengths.max(initial=0) + self.min_length + KEY_SLACK)
         state = np.zeros(2, np.int64)
         while rescan_runs(text, order, self.min_length, blocks, keys, runs, state):
             first, stop = blocks[state[0] : state[0] + 2]
@@ -82,6 +84,12 @@ class SusScheme(Scheme):
 
     def plain_candidates(self, window: bytes) -> list[int]:
         return [_smallest_suffix(window, table, self.cycle) for table in self.tables]
+
+
+def _aligned_keys(count: int) -> Keys:
+    """Starting on a cache line, so that no vector of keys is stored across two."""
+    room = np.empty(count + KEY_LANES, np.uint16)
+    return room[-room.ctypes.data // 2 % KEY_LANES :]
 
 
 def cover(each: Sequence[Runs], blocks: Ints) -> Runs:

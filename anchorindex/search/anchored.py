@@ -36,7 +36,7 @@ class AnchoredSearch:
         anchors = self._index.scheme.candidates(queries.text, windows)
         orders, count = self._index.scheme.orders, len(anchors)
         probes = Probes(orders, anchors, np.empty(count, np.uint8), ints(count), ints(count))
-        find_ranges(*self._stored, queries, probes)
+        find_ranges(*self._stored, queries, probes, ints(2 * count))
         return probes, probes.sizes if orders == 1 else probes.sizes.reshape(-1, orders).sum(axis=1)
 
     def codes(self, patterns: range, positions: range, most: int) -> Ints | None:

@@ -36,8 +36,9 @@ class PackedPatterns:
     def queries(self, wanted: NDArray[np.bool_]) -> Queries:
         """In order of their codes."""
         numbers = np.flatnonzero(wanted)
-        starts = self._starts[numbers]
-        stops = starts + self.lengths[numbers]
+        chosen = slice(len(numbers)) if len(numbers) == len(wanted) else numbers  # Skip the copy.
+        starts = self._starts[chosen]
+        stops = starts + self.lengths[chosen]
         codes = numbers << PATTERN_SHIFT
         if not self._both_strands:
             return Queries(self._text, starts, stops, codes)

@@ -72,12 +72,12 @@ class _BatchSearch:
     def _sorted_codes(self, patterns: range, positions: range) -> Ints | None:
         # One pattern at one position must always fit: twice for each order.
         most = max(HITS_AT_ONCE, self._reference.text.length >> 6, 2 * MAX_ORDERS)
-        parts = [ints(0)]
+        parts = []
         for search in self._searches:
             if (codes := search.codes(patterns, positions, most)) is None:
                 return None
             parts.append(codes)
-        codes = np.concatenate(parts)
+        codes = parts[0] if len(parts) == 1 else np.concatenate([ints(0), *parts])
         codes.sort()
         return codes
 
@@ -108,7 +108,7 @@ def _gathered(batches: Iterable[Patterns], min_length: int) -> Iterator[Patterns
     """Join batches from one with a short pattern on, so that many share a pass over the text."""
     held: list[Patterns] = []
     for batch in batches:
-        if not held and not ((batch.sizes > 0) & (batch.sizes < min_length)).any():
+        if not held and batch.sizes.min() >= min_length:
             yield batch
             continue
         held.append(batch)

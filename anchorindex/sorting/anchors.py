@@ -7,6 +7,7 @@ from ..kernels.positions import pack_positions
 from ..kernels.search import SAMPLE_STEP, SortedAnchors
 from ..kernels.sorting import LENGTH_MASK, leading_words
 from ..kernels.words import PackedText
+from ..memory import MOST_SORTED_AT_ONCE
 from ..parallel import run_all, spans
 from ..text.packed import reverse
 from . import dense, items, landmarks
@@ -63,6 +64,12 @@ def sort_anchors(
     text: PackedText, anchors: Positions, threads: int
 ) -> tuple[SortedAnchors, SortedAnchors]:
     """The anchors by suffix and by reversed prefix."""
-    # The reversed copy of the text goes first, so that it never shares memory with both results.
-    by_prefix = _sorted_anchors(text, anchors, True, threads)
-    return _sorted_anchors(text, anchors, False, threads), by_prefix
+    # One order on each half of the threads scales best, but a large text has no memory for it.
+    # In turn, the reversed copy of the text goes first, and is gone before both results exist.
+    at_once = 2 if threads % 2 == 0 and len(anchors) <= MOST_SORTED_AT_ONCE else 1
+    by_prefix, by_suffix = run_all(
+        lambda backwards: _sorted_anchors(text, anchors, backwards, threads // at_once),
+        (True, False),
+        at_once,
+    )
+    return by_suffix, by_prefix

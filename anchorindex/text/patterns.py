@@ -4,7 +4,7 @@ import ctypes
 import functools
 import sys
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from ..arrays import Bytes, Ints, ints
 from ..kernels.names import NameTable
 from ..kernels.patterns import BytesLayout, locate_bytes
 from .names import join_names, no_names
+
+_HEADER = object.__basicsize__
+_LIST_ITEMS = _HEADER + 8  # where a list points to its items, after its size
 
 
 class Patterns(NamedTuple):
@@ -34,25 +37,31 @@ def from_joined(letters: Bytes, offsets: Ints, names: NameTable) -> Patterns:
     return Patterns(letters.ctypes.data + offsets[:-1], np.diff(offsets), names, letters)
 
 
+def _field(holder: object, offset: int) -> int:
+    return ctypes.c_int64.from_address(id(holder) + offset).value
+
+
 @functools.cache
 def _bytes_layout() -> BytesLayout | None:
-    """The offsets behind CPython's PyBytes_AS_STRING, if a known object confirms them."""
+    """The offsets behind CPython's PyBytes_AS_STRING, if known objects confirm them."""
     if sys.implementation.name != "cpython" or sys.maxsize < 1 << 32 or sys.byteorder != "little":
         return None
-    header = object.__basicsize__
-    layout = BytesLayout(id(bytes), header - 8, header, bytes.__basicsize__ - 1)
-    probe = (b"anchor",)
-    item = ctypes.c_int64.from_address(id(probe) + tuple.__basicsize__).value
-    if item != id(probe[0]) or ctypes.string_at(item + layout.data_offset, 6) != probe[0]:
-        return None
-    fields = [ctypes.c_int64.from_address(item + offset).value for offset in layout[1:3]]
-    return layout if fields == [id(bytes), 6] else None
+    layout = BytesLayout(id(bytes), _HEADER - 8, _HEADER, bytes.__basicsize__ - 1)
+    probe = b"anchored"
+    holder = [probe] * 3
+    expected = [id(bytes), len(probe), int.from_bytes(probe, "little")]
+    confirmed = (
+        [_field(probe, offset) for offset in layout[1:]] == expected
+        and (list.__basicsize__, _field(holder, _HEADER)) == (_HEADER + 24, len(holder))
+        and ctypes.c_int64.from_address(_field(holder, _LIST_ITEMS)).value == id(probe)
+    )
+    return layout if confirmed else None
 
 
-def in_place(patterns: tuple[object, ...]) -> Patterns | None:
-    """The patterns without a copy, if all are `bytes`. Neither they nor the tuple can change."""
+def in_place(patterns: list[Any]) -> Patterns | None:
+    """The patterns without a copy, if all are `bytes`. Nothing else may hold on to this list."""
     layout, addresses, sizes = _bytes_layout(), ints(len(patterns)), ints(len(patterns))
-    if layout and locate_bytes(id(patterns) + tuple.__basicsize__, layout, addresses, sizes):
+    if layout and locate_bytes(_field(patterns, _LIST_ITEMS), layout, addresses, sizes):
         return Patterns(addresses, sizes, no_names(len(patterns)), patterns)
     return None
 
