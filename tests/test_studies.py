@@ -81,24 +81,30 @@ def test_the_timed_suffix_array_search_finds_every_occurrence(genome):
     assert total == sum(len(list(oracles.occurrences(text, pattern))) for pattern in patterns)
 
 
+# The paper's table, with the k that it chose on a human chromosome. bd counts distinct positions.
 PAPER = {
-    "sus": (2.01, 2.01, 0.02),
-    "sus-lex": (2.33, 2.34, 0.02),
-    "minimizer-antilex": (2.07, 2.05, 0.02),
-    "minimizer-lex": (2.47, 2.42, 0.02),
-    "minimizer-random": (2.18, 2.08, 0.05),
-    "minimizer-decycling": (2.18, 2.10, 0.05),
-    "bd": (2.40, 2.39, 0.02),
+    "sus": ({31: (2.01, None), 63: (2.01, None)}, 0.02),
+    "sus-lex": ({31: (2.33, None), 63: (2.34, None)}, 0.02),
+    "minimizer-antilex": ({31: (2.07, 3), 63: (2.05, 4)}, 0.02),
+    "minimizer-lex": ({31: (2.47, 4), 63: (2.42, 5)}, 0.02),
+    "minimizer-random": ({31: (2.18, 4), 63: (2.08, 4)}, 0.05),
+    "minimizer-decycling": ({31: (2.18, 5), 63: (2.10, 5)}, 0.05),
+    "bd": ({31: (2.40, None), 63: (2.39, None)}, 0.02),
 }
 
 
+@pytest.mark.parametrize("length", [31, 63])
 @pytest.mark.parametrize("scheme", PAPER)
-def test_densities_match_the_paper(cli, scheme):
-    rows = rows_of(cli("density", "-l", 31, "-l", 63, "--scheme", scheme, "--json"))
-    *expected, tolerance = PAPER[scheme]
-    assert [row["density_factor"] for row in rows.values()] == pytest.approx(
-        expected, abs=tolerance
-    )
+def test_densities_match_the_paper(cli, scheme, length):
+    def factor(*options):
+        rows = rows_of(cli("density", "-l", length, "--scheme", scheme, "--json", *options))
+        return rows[scheme, length]["density_factor"]
+
+    figures, tolerance = PAPER[scheme]
+    expected, k = figures[length]
+    at_papers_k = factor("-k", k) if k else factor()
+    assert at_papers_k == pytest.approx(expected, abs=tolerance)
+    assert 2 < factor() <= at_papers_k
 
 
 @pytest.mark.parametrize(("sigma", "most"), [(2, 2.2), (32, 2.02)])

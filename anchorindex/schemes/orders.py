@@ -11,7 +11,7 @@ from ..kernels.words import DNA_SHIFT
 from ..limits import check_range
 from ..text.alphabet import Alphabet
 
-KEY_DEPTH = 8  # bases in a sampling key
+_KEY_DEPTH = 8  # bases in a sampling key
 
 Permutation = str | bytes | Sequence[int]
 
@@ -80,7 +80,7 @@ def affine_masks(table: Bytes, cycle: int) -> tuple[int, int, int, int]:
     """
     same = up = down = flip = 0
     if table.shape[1] == letter_count(DNA_SHIFT):
-        for depth in range(KEY_DEPTH):
+        for depth in range(_KEY_DEPTH):
             of_zero, of_one, of_two, _ = table[row_at(depth, len(table), cycle)].tolist()
             from_low, from_high = of_one ^ of_zero, of_two ^ of_zero
             same = same << 2 | from_high & 2 | from_low & 1

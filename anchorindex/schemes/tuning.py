@@ -9,16 +9,18 @@ from ..kernels.words import DNA_SHIFT, PackedText
 from ..parallel import run_all
 from .base import sample_blocks, sparsest
 from .hashing import random_words
-from .orders import KEY_DEPTH, anti_lexicographic, letter_count, ranks_of
+from .orders import anti_lexicographic, letter_count, ranks_of
 from .sus import SusScheme, cover
 
 # Relabellings of the anti-lexicographic order. Each lowered the density most when added to those
 # before it, on uniformly random DNA at ℓ = 64 and 256; `complement` applies the same rule.
 _DNA_ORDERS = "ACGT AGTC ACTG CATG GATC CGTA CAGT TCGA GTCA TGAC GACT TACG GCTA TAGC GCAT TGCA"
 _BYTE_ROWS = 24  # as many as DNA has
-_BYTE_DEPTH = 2  # With 20 or more letters, a comparison rarely goes deeper.
-_ANCHORS_TO_JUDGE_BY = 32_000
-_FINALISTS = 4
+# The depths to tune. Deeper letters seldom decide which suffix of a window is smallest.
+_DNA_DEPTHS = range(1, 7)
+_BYTE_DEPTHS = range(1, 3)
+_SAMPLE_WINDOWS = 1 << 15  # times ℓ, which gives 65,000 anchors to judge an order by
+_FINALISTS = 6
 
 
 def _candidate_rows(shift: int) -> list[Bytes]:
@@ -39,19 +41,22 @@ def fixed_orders(shift: int, count: int) -> list[Bytes]:
 
 
 def tuned_order(text: PackedText, min_length: int, threads: int) -> Bytes:
-    """The best relabelling of the anti-lexicographic order, then improved one depth at a time."""
+    """The best relabelling of the anti-lexicographic order, then improved one depth at a time.
+
+    Shallow depths go first: they decide which strings the deeper ones have to tell apart.
+    """
     rows = _candidate_rows(text.shift)
-    depth = KEY_DEPTH if text.shift == DNA_SHIFT else _BYTE_DEPTH
-    windows = min(_ANCHORS_TO_JUDGE_BY * min_length // 2, 1 << 23)
+    depths = _DNA_DEPTHS if text.shift == DNA_SHIFT else _BYTE_DEPTHS
+    windows = min(_SAMPLE_WINDOWS * min_length, 1 << 24)
 
     def best_of(tables: list[Bytes]) -> Bytes:
         schemes = [SusScheme("sus-tuned", min_length, [table]) for table in tables]
         return sparsest(schemes, text, windows, threads, _FINALISTS).tables[0]
 
-    best = best_of([anti_lexicographic(row, depth + 1) for row in rows])
-    for changed in range(depth - 1, -1, -1):
+    best = best_of([anti_lexicographic(row, depths.stop + 1) for row in rows])
+    for depth in depths:
         variants = np.repeat(best[None], len(rows) + 1, axis=0)
-        variants[1:, changed] = rows
+        variants[1:, depth] = rows
         best = best_of(list(variants))
     return best
 
@@ -63,7 +68,7 @@ def complement(
     if count == 1:
         return [first]
     tables = [first, *(anti_lexicographic(row, len(first)) for row in _candidate_rows(text.shift))]
-    blocks = sample_blocks(text, min_length, min(_ANCHORS_TO_JUDGE_BY * min_length // 8, 1 << 22))
+    blocks = sample_blocks(text, min_length, min(_SAMPLE_WINDOWS * min_length // 8, 1 << 22))
     runs = run_all(lambda t: SusScheme("sus", min_length, [t]).runs(text, blocks), tables, threads)
     chosen, others = [0], list(range(1, len(tables)))
     while len(chosen) < count:
