@@ -54,8 +54,14 @@ def _decycling_class(text: PackedText, order: KmerOrder, position: int) -> int:
 def _fill_keys(text: PackedText, order: KmerOrder, first: int, count: int, keys: Ints) -> None:
     """keys[i]: the key at first + i, made to compare as a signed integer."""
     bits = order.k << text.shift
-    for index in range(count):
-        keys[index] = shift_right(word_at(text, first + index), 64 - bits)
+    per_word = ((64 - bits) >> text.shift) + 1
+    index = 0
+    while index < count:
+        word = word_at(text, first + index)
+        for _ in range(min(per_word, count - index)):
+            keys[index] = shift_right(word, 64 - bits)
+            word <<= 1 << text.shift
+            index += 1
     if order.kind == XOR:
         for index in range(count):
             keys[index] ^= order.mask ^ _SIGN_BIT
@@ -159,9 +165,10 @@ def minimizer_runs(
         first, stop = blocks[block], blocks[block + 1]
         _fill_keys(text, order, first, stop - first + span - 1, keys)
         head = tail = best = rival = smallest = 0
-        for window in range(first, stop):
-            if head < tail and ties[head] < window:
-                head += 1
+        window = first
+        while window < stop:
+            if head < tail:
+                head += ties[head] < window
             newest = window + span - 1
             if head == tail:
                 smallest = keys[newest - first]
@@ -170,9 +177,8 @@ def minimizer_runs(
                 head = tail = 0
                 best = -1
                 for position in range(window, newest + 1):
-                    if keys[position - first] == smallest:
-                        ties[tail] = position
-                        tail += 1
+                    ties[tail] = position
+                    tail += keys[position - first] == smallest
             elif keys[newest - first] <= smallest:
                 if keys[newest - first] < smallest:
                     smallest = keys[newest - first]
@@ -187,4 +193,10 @@ def minimizer_runs(
                     text, order.k, window, length, ties, best, rival, tail
                 )
             count = add_run(runs, count, anchor, window)
+            window += 1
+            if not rotations or tail - head == 1 or (rival == tail and ties[best] == anchor):
+                # The anchor stands until a tie leaves or a key that is no larger arrives.
+                until, ahead = min(ties[head] + 1, stop), span - 1 - first
+                while window < until and keys[window + ahead] > smallest:
+                    window += 1
     return count

@@ -8,70 +8,22 @@ Tie-break: keys read zeros past the end of the text, and equal keys sort by leng
 comes before those that it is a prefix of.
 """
 
-from typing import NamedTuple
-
 from ..arrays import Ints
 from .jit import inline, kernel
-from .primitives import below, choose, leading_zeros, local_ints, shift_right
-from .words import PackedText, long_common_prefix, prefetch_letter, scramble, word_at
+from .primitives import below, choose, leading_zeros, shift_right
+from .quicksort import sort_range
+from .words import PackedText, long_common_prefix, prefetch_letter, word_at
 
 TIED = 1 << 62
 LENGTH_MASK = (1 << 40) - 1
 _DEPTH_SHIFT = 40
 _REACH = 1023  # letters compared with the pivot in one round
 _REACH_BITS = 11  # for twice that many outcomes
-_INSERTION_SORT_SIZE = 20
 _LOOKAHEAD = 24
 
 
-class Landmarks(NamedTuple):
-    """For each window of the text, the rank of the suffix at its anchor."""
-
-    firsts: Ints  # the first window of each run
-    ranks: Ints
-    directory: Ints  # the run that holds window i << directory_shift
-    directory_shift: int
-
-
 @inline
-def _sort_range(items: Ints, low: int, high: int) -> None:
-    """Quicksort of distinct integers, with hashed pivots and a branch-free partition."""
-    stack = local_ints()
-    pending = 0
-    while True:
-        while high - low > _INSERTION_SORT_SIZE:
-            pick = low + shift_right(scramble(items[low] ^ high), 1) % (high - low)
-            pivot = items[pick]
-            items[pick] = items[high - 1]
-            split = low
-            for index in range(low, high - 1):
-                item = items[index]
-                items[index] = items[split]
-                items[split] = item
-                split += item < pivot
-            items[high - 1] = items[split]
-            items[split] = pivot
-            # The larger part waits, which bounds the stack by the logarithm of the size.
-            if split - low < high - split:
-                stack[pending], stack[pending + 1], high = split + 1, high, split
-            else:
-                stack[pending], stack[pending + 1], low = low, split, split + 1
-            pending += 2
-        for index in range(low + 1, high):
-            item = items[index]
-            hole = index
-            while hole > low and items[hole - 1] > item:
-                items[hole] = items[hole - 1]
-                hole -= 1
-            items[hole] = item
-        if pending == 0:
-            return
-        pending -= 2
-        low, high = stack[pending], stack[pending + 1]
-
-
-@inline
-def _group_end(items: Ints, index: int) -> int:
+def group_end(items: Ints, index: int) -> int:
     index += 1
     while index < len(items) and items[index] >= TIED:
         index += 1
@@ -101,7 +53,7 @@ def mark_ties(text: PackedText, width: int, items: Ints, previous: int) -> None:
 @kernel
 def next_group(items: Ints, index: int) -> int:
     """The first index from `index` on at which a group starts."""
-    return _group_end(items, index - 1)
+    return group_end(items, index - 1)
 
 
 @inline
@@ -118,7 +70,6 @@ def _split_group(text: PackedText, width: int, items: Ints, low: int, high: int)
     pivot_length = items[(low + high) >> 1] & LENGTH_MASK
     pivot = text.length - pivot_length + depth
     pivot_word = word_at(text, pivot)
-    in_order = True
     for index in range(low, high):
         if index + _LOOKAHEAD < high:
             prefetch_letter(text, text.length - (items[index + _LOOKAHEAD] & LENGTH_MASK) + depth)
@@ -130,14 +81,15 @@ def _split_group(text: PackedText, width: int, items: Ints, low: int, high: int)
         elif start == pivot:
             common = _REACH
         else:
+            upcoming = text.length - (items[min(index + 2, high - 1)] & LENGTH_MASK) + depth
+            for line in range(1, 5):  # This one is a copy of the pivot, so the next may well be.
+                prefetch_letter(text, upcoming + (512 * line >> text.shift))
             common = _padded_common_prefix(text, start, pivot)
         word = word_at(text, min(start + common, text.length))
         larger = below(word_at(text, min(pivot + common, text.length)), word)
         key = choose(larger, 2 * _REACH - common, common) << letter_bits
         items[index] = (key | shift_right(word, 64 - letter_bits)) << width | length
-        in_order &= index == low or items[index - 1] < items[index]
-    if not in_order:
-        _sort_range(items, low, high)
+    sort_range(items, low, high)
     previous = -1
     for index in range(low, high):
         key = items[index] >> width
@@ -183,49 +135,13 @@ def refine_ties(text: PackedText, width: int, items: Ints, limit: int) -> int:
         if items[low] & LENGTH_MASK <= depth:  # It has ended, so it is a prefix of the others.
             items[low + 1] &= ~TIED
             continue
-        high = _group_end(items, low)
+        high = group_end(items, low)
         if depth >= limit:
             unresolved += high - low - 1
             low = high
         else:
             _split_group(text, width, items, low, high)
     return unresolved
-
-
-@inline
-def _rank_after(landmarks: Landmarks, position: int) -> int:
-    """The rank of the anchor of the window that starts just after `position`."""
-    window = position + 1
-    low = landmarks.directory[window >> landmarks.directory_shift]
-    high = landmarks.directory[(window >> landmarks.directory_shift) + 1]
-    while low < high:
-        middle = (low + high + 1) >> 1
-        reached = landmarks.firsts[middle] <= window
-        low, high = choose(reached, middle, low), choose(reached, high, middle - 1)
-    return landmarks.ranks[low]
-
-
-@kernel
-def break_ties(text: PackedText, items: Ints, landmarks: Landmarks, room: Ints) -> None:
-    """Sort each remaining group by the ranks of its members' next landmarks.
-
-    The members share the landmarks' window length plus one letters, so their next landmarks lie
-    at the same distance and differ. `room` is as long as the largest group.
-    """
-    low = 0
-    while low < len(items):
-        high = _group_end(items, low)
-        size = high - low
-        if size > 1:
-            place_bits = 64 - leading_zeros(size)
-            for place in range(size):
-                room[place] = items[low + place] & LENGTH_MASK
-                rank = _rank_after(landmarks, text.length - room[place])
-                items[low + place] = rank << place_bits | place
-            _sort_range(items, low, high)
-            for index in range(low, high):
-                items[index] = room[items[index] & ((1 << place_bits) - 1)]
-        low = high
 
 
 @kernel

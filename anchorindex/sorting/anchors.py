@@ -1,5 +1,7 @@
 """Sort the anchors both ways, and pack each order for the index."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import Ints, Positions, ints
@@ -13,15 +15,14 @@ from ..text.packed import reverse
 from . import dense, items, landmarks
 from .sizes import packed_position_bytes, position_bits, sample_count
 
+_Sorter = Callable[[PackedText, Ints, int], None]
+
 _DEEPEST = 1 << 20  # Items have room for this depth.
 _LETTERS_PER_LETTER = 16  # Comparing the text this many times over costs what landmarks do.
 
 
 def _sort_suffixes(text: PackedText, suffixes: Ints, threads: int) -> None:
     """Replace start positions by items in sorted order."""
-    if dense.is_dense(text, len(suffixes), threads):
-        dense.sort_dense(text, suffixes, threads)
-        return
     depth = landmarks.WINDOW + 1
     pieces = items.sort_by_first_letters(text, suffixes, threads)
     pieces, ties = items.refine(text, pieces, depth, threads)
@@ -33,7 +34,7 @@ def _sort_suffixes(text: PackedText, suffixes: Ints, threads: int) -> None:
 
 
 def _sorted_anchors(
-    text: PackedText, anchors: Positions, backwards: bool, threads: int
+    text: PackedText, anchors: Positions, backwards: bool, sort: _Sorter, threads: int
 ) -> SortedAnchors:
     """A reversed prefix, which includes the anchor's letter, is a suffix of the reversed text."""
     text = reverse(text, threads) if backwards else text
@@ -45,7 +46,7 @@ def _sorted_anchors(
         return text.length - 1 - positions if backwards else positions
 
     run_all(lambda span: np.copyto(suffixes[span], mirrored(anchors[span])), pieces, threads)
-    _sort_suffixes(text, suffixes, threads)
+    sort(text, suffixes, threads)
 
     packed = np.zeros(packed_position_bytes(count, width), np.uint8)
     samples = ints(sample_count(count))
@@ -64,11 +65,12 @@ def sort_anchors(
     text: PackedText, anchors: Positions, threads: int
 ) -> tuple[SortedAnchors, SortedAnchors]:
     """The anchors by suffix and by reversed prefix."""
+    sort = dense.sort_dense if dense.is_dense(text, len(anchors), threads) else _sort_suffixes
     # One order on each half of the threads scales best, but a large text has no memory for it.
     # In turn, the reversed copy of the text goes first, and is gone before both results exist.
     at_once = 2 if threads % 2 == 0 and len(anchors) <= MOST_SORTED_AT_ONCE else 1
     by_prefix, by_suffix = run_all(
-        lambda backwards: _sorted_anchors(text, anchors, backwards, threads // at_once),
+        lambda backwards: _sorted_anchors(text, anchors, backwards, sort, threads // at_once),
         (True, False),
         at_once,
     )

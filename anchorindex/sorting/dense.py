@@ -49,7 +49,7 @@ def is_dense(text: PackedText, anchors: int, threads: int) -> bool:
 
 
 def sort_dense(text: PackedText, items: Ints, threads: int) -> None:
-    """Replace start positions by the lengths of their suffixes, in sorted order."""
+    """Replace start positions by items, which are their suffixes' lengths, in sorted order."""
     wanted = np.zeros(text.length, np.bool_)
     wanted[items] = True
     suffixes = full_suffix_array(unpack(text, 0, text.length), threads)

@@ -10,8 +10,9 @@ the anchors of any scheme, for any ℓ.
 import numpy as np
 
 from ..arrays import Ints, ints
+from ..kernels.landmarks import Groups, Landmarks, break_ties, double_once
 from ..kernels.runs import Runs
-from ..kernels.sorting import LENGTH_MASK, TIED, Landmarks, break_ties
+from ..kernels.sorting import LENGTH_MASK, TIED
 from ..kernels.words import PackedText
 from ..parallel import run_all
 from ..sampling import window_pieces
@@ -32,28 +33,17 @@ def find_landmarks(text: PackedText, threads: int) -> Runs:
 
 
 def _ranks(text: PackedText, runs: Runs, threads: int) -> Ints:
-    """The rank of each landmark's suffix among the landmarks.
-
-    Invariant: `members` are the landmarks in `slots` of the sorted order, a landmark's rank is
-    the first slot of its group, and a group's members agree up to their `following` landmarks.
-    """
-    items = runs.anchors.copy()
+    """The rank of each landmark's suffix among the landmarks."""
+    items, count = runs.anchors.copy(), len(runs.anchors)
     refine(text, sort_by_first_letters(text, items, threads), WINDOW + 1, threads)
-    members = ints(len(items))
-    members[np.argsort(items & LENGTH_MASK)[::-1]] = np.arange(len(items))
-    opens_group = items < TIED
-    del items
+    members, stops, ranks = ints(count), ints(count), ints(count)
+    members[np.argsort(items & LENGTH_MASK)[::-1]] = np.arange(count)
+    firsts = np.flatnonzero(items < TIED)
+    stops[firsts] = np.append(firsts[1:], count)
+    ranks[members] = np.repeat(firsts, stops[firsts] - firsts)
     following = runs.firsts.searchsorted(runs.anchors + 1, "right") - 1
-    slots, ranks = np.arange(len(members)), ints(len(members))
-    while len(slots):
-        ranks[members] = np.maximum.accumulate(np.where(opens_group, slots, 0))
-        tied = ~(opens_group & np.append(opens_group[1:], True))
-        slots, members = slots[tied], members[tied]
-        nexts = following[members]
-        keys = ranks[members] * len(ranks) + ranks[nexts]
-        following[members] = following[nexts]
-        order = np.argsort(keys)
-        members, opens_group = members[order], np.diff(keys[order], prepend=-1) != 0
+    while double_once(Groups(members, stops, ranks, following), items, np.zeros(count, np.uint8)):
+        pass
     return ranks
 
 
