@@ -7,6 +7,7 @@ import logging
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -78,7 +79,8 @@ def _explain(error: Exception) -> tuple[str, int]:
         return "out of memory; use a larger -l, fewer threads (-j) or a part (--region)", _FAILURE
     if isinstance(error, OSError):
         remedy = _REMEDIES.get(error.errno or 0, "check the file and its disk")
-        return f"{error.filename or 'output'}: {error.strerror or error}; {remedy}", _FAILURE
+        name = "output" if error.filename is None else error.filename or "an empty file name"
+        return f"{name}: {error.strerror or error}; {remedy}", _FAILURE
     if hasattr(error, "format_message"):  # The class of typer's errors depends on its version.
         return f"{error.format_message().rstrip('.')}; see --help", _USAGE
     raise error
@@ -118,4 +120,10 @@ def main() -> None:
     logger = logging.getLogger("anchorindex")
     logger.setLevel(logging.INFO)
     logger.addHandler(_Notes())
-    sys.exit(run(sys.argv[1:]))
+    # Python handles signals on the main thread, and not while that is inside a kernel.
+    codes = []
+    worker = threading.Thread(target=lambda: codes.append(run(sys.argv[1:])))
+    worker.start()
+    while worker.is_alive():
+        worker.join(0.1)
+    sys.exit(codes[0] if codes else _FAILURE)

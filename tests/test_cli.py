@@ -132,6 +132,8 @@ def test_which_index_is_used(indexed, cli, monkeypatch):
         (["query", " \n"], 2, "empty"),
         (["query", "genome.fa"], 2, "-f genome.fa"),
         (["query", "misspelt.fq.gz"], 2, "-f misspelt.fq.gz"),
+        (["query", "misspelt.tsv"], 2, "-f misspelt.tsv"),
+        (["query", "ACGT", "-x", ""], 1, "an empty file name"),
         (["query", "genome.anx", "ACGT"], 2, "-x genome.anx"),
         (["query", "5'-ACGT-3'"], 2, "holds '5'"),
         (["query", "ACGT", "-x", "genome.fa"], 1, "anchorindex build genome.fa"),

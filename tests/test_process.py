@@ -79,6 +79,23 @@ def test_a_signal_while_writing_leaves_the_old_index(indexed, folder, number):
         assert sorted(os.listdir()) == ["genome.anx", "genome.fa"]
 
 
+def test_ctrl_c_does_not_wait_for_compiled_code(indexed):
+    script = (
+        "import hashlib, os; from anchorindex_cli.main import main\n"
+        "os.fsync = lambda _: print(flush=True) or hashlib.pbkdf2_hmac('md5', b'', b'', 10**9)\n"
+        "main()"
+    )
+    command = [sys.executable, "-c", script, "build", "genome.fa", "-q"]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE)
+    try:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 130
+    finally:
+        process.kill()
+        process.communicate()
+
+
 def test_a_write_that_fails_midway_leaves_the_old_index(indexed, folder):
     before = (folder / "genome.anx").read_bytes()
     failed = shell(

@@ -15,8 +15,9 @@ import oracles
 import pytest
 from texts import PROTEIN, fasta, fastq, random_text
 
-from anchorindex import Index, InputWarning
+from anchorindex import AnchorIndexError, Index, InputWarning
 from anchorindex.reading import compression, patterns, sources
+from anchorindex.reading.blocks import BLOCK_BYTES, Blocks
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -145,7 +146,7 @@ def test_one_pattern_a_line(indexed, folder, cli, any_blocks):
     ]
 
 
-@pytest.mark.parametrize("content", [b"", b"\n\n", gzip.compress(b""), b"# nothing\n"])
+@pytest.mark.parametrize("content", [b"", b"\n\n", gzip.compress(b"", mtime=0), b"# nothing\n"])
 def test_an_empty_pattern_file_is_an_empty_result(indexed, folder, cli, content):
     (folder / "none").write_bytes(content)
     assert cli("query", "-f", "none") == (0, "seqID\tpatternName\tstrand\tstart\tend\n", "")
@@ -226,6 +227,10 @@ REFUSED = {
     "long name": (b">" + b"A" * 70_000 + b"\nACGT\n", "line 1", "65,536"),
     "cut-off UTF-16": (">a\nACGT\n".encode("utf-16")[:-1], "UTF-16"),
     "GenBank": (b"LOCUS       NC_001422  5386 bp    DNA\nORIGIN\n", "GenBank", "FASTA"),
+    "GenBank release": (b"GBBCT1.SEQ          Genetic Sequence Data Bank\n", "GenBank"),
+    "PHYLIP": (b" 2 12\nHuman     ACGTACGTACGT\n", "PHYLIP"),
+    "Latin-1 in a sequence": (b">a\nAC\xbbGT\n", "line 2", "0xbb"),
+    "bzip2 with a corrupt second stream": (bz2.compress(b">a\nACGT\n") + b"BZx9", "corrupt"),
     "EMBL": (b"ID   X56734; SV 1; linear\n", "EMBL"),
     "SAM": (b"@HD\tVN:1.6\n@SQ\tSN:a\tLN:4\n", "SAM", "samtools fasta"),
     "SAM without header": (b"r\t0\ta\t1\t60\t4M\t*\t0\t0\tACGT\tIIII\n", "SAM"),
@@ -254,6 +259,12 @@ def test_refused_as_reference_and_as_patterns(indexed, folder, cli, case):
         (b">a\n>b\n", "empty"),
         (b">a\nAC\n>\nAC\n", "line 3: the header has no name"),
         (b"\nMy genome\n>a\nACGT\n", "line 2: a FASTA header"),
+        (b"human mtDNA\n" + b"ACGTTGCA" * 20, "line 1: a FASTA header"),
+        (
+            b"insulin\nMALWMRLLPLLALLALWGPDPAAAFVNQHLCGSHLVEALYLVCGERGFFYTPKT",
+            "line 1: a FASTA header",
+        ),
+        (b"        1 gatcctccat atacaacggt\n       21 atctccacct caggtttaga\n", "line 1: '1'"),
         (b"<html>Not found</html>\n", "line 1: a FASTA header"),
     ],
 )
@@ -286,6 +297,8 @@ def test_auto_alphabet(rng, folder):
         ("dna", fasta({"a": b"N" * 3_000_000 + dna})),
         ("dna", fasta({"a": random_text(rng, 500, b"ACGTRYKMSWBDHVN")})),
         ("dna", dna.lower() + b"\n"),
+        ("dna", dna + "\u00a0\n\x1a".encode()),
+        ("protein", fasta({"a": b"X" * 100_000 + protein})),
         ("dna", b"N" * 100_000 + b"\n" + dna),
         ("protein", fasta({"like dna": b"GATTACA", "b": protein})),
         ("protein", fasta({"a": b"MKVHASTW"})),
@@ -347,3 +360,23 @@ def test_fuzzed_inputs_are_read_or_refused(rng, indexed, folder, cli):
                 "anchorindex: error: fuzz"
             )
     assert codes == {0, 1}
+
+
+def test_a_table_of_patterns_gets_a_warning(indexed, folder, cli):
+    (folder / "primers").write_bytes(b"ACGTAC\tGGATCC\n")
+    assert "primers: a line is one pattern" in cli("query", "-f", "primers").err
+
+
+def test_what_was_looked_at_is_still_read_in_small_blocks():
+    source = Blocks([bytes(BLOCK_BYTES)] * 4)
+    source.peek(3 * BLOCK_BYTES)
+    assert list(map(len, source)) == [BLOCK_BYTES] * 4
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"source": io.StringIO(">a")}, {"source": 7}, {"source": {"a": "A"}, "regions": [("a", 1)]}],
+)
+def test_arguments_of_the_wrong_type(options):
+    with pytest.raises(AnchorIndexError):
+        Index.build(**options)

@@ -62,6 +62,12 @@ def test_a_fai_that_does_not_fit_is_ignored_and_left_alone(genome, folder):
     assert (folder / "genome.fa.fai").read_bytes() == stale
 
 
+def test_a_fai_of_lines_that_end_in_blanks(folder):
+    (folder / "a.fa").write_bytes(b">a\nACGT \nTTGA \nCC\n")
+    (folder / "a.fa.fai").write_bytes(b"a\t10\t3\t4\t6\n")
+    assert Index.build("a.fa", regions=["a:2-1e1"]).locate("GTTTGACC") == [("a", 2, 10, "+")]
+
+
 def test_names_with_colons():
     records = {"HLA:01": "ACGTAC", "x": "GGGGGA", "x:1-3": "TTTTTC"}
     assert Index.build(records, regions=["HLA:01"]).record_names == ("HLA:01",)

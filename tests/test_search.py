@@ -143,6 +143,13 @@ def test_a_large_minimum_length(rng):
     assert hit_lists(index, patterns) == [index.locate(p) for p in patterns] == expected
 
 
+def test_long_patterns_in_a_tandem_repeat():
+    """Quadratic work on either would outlast the patience of any test run."""
+    pattern = "AT" * 32_767 + "AG"
+    assert Index.build({"r": pattern}, 65_536).locate(pattern) == [("r", 0, 65_536, "+")]
+    assert Index.build({"r": "A" * 3_000_000}).count("A" * 2_000_000) == 1_000_001
+
+
 def test_forms_of_patterns():
     index = Index.build({"r": "AACCGGTTAGC"}, 3)
     given = ["TTAG", b"ttag", bytearray(b"TTAG"), " TT\nAG\r\n", "", "TTÄG", "TNAG"]
@@ -151,7 +158,7 @@ def test_forms_of_patterns():
     assert index.locate("TT AG") == [("r", 6, 10, "+")]
     assert len(index.locate_many([])) == len(index.locate_many([""])) == 0
     assert Index.build({"t": "é, or é"}, 2).locate_many(["é", "or"]).start.tolist() == [0, 7, 4]
-    for bad in ("TTAG", [None], [b"A", 7], [np.arange(3)]):
+    for bad in ("TTAG", {"name": "TTAG"}, [None], [b"A", 7], [np.arange(3)]):
         with pytest.raises(AnchorIndexError):
             index.locate_many(bad)
     with pytest.raises(AnchorIndexError, match="empty"):

@@ -201,6 +201,7 @@ def test_inputs_and_other_files_are_not_overwritten(saved, folder, cli):
         ["compare", "notes.svg", "--plot", "notes.svg"],
     ):
         assert cli(*arguments).refused(1, "also an input")
+    assert cli("anchors", "genome.fa", "-o", "genome.anx").refused(1, "this is an index")
     assert cli("build", "genome.fa", "-o", "notes.svg").refused(1, "notes.svg", "--force")
     with pytest.raises(AnchorIndexError, match="not an index"):
         Index.load("genome.anx").save("genome.fa")

@@ -7,7 +7,7 @@ and its *left side* from the anchor back to the start; both include the anchor's
 A hit is coded as pattern << 41 | text position << 1 | (1 on the reverse strand), so that sorting
 the codes gives the order of the output.
 
-Stored positions are clamped to the text before use: a damaged file cannot cause a wild read.
+Stored positions are held to the text before use: a damaged file cannot cause a wild read.
 """
 
 from typing import NamedTuple
@@ -75,6 +75,15 @@ class Lanes(NamedTuple):
     lengths: Ints  # of the sides
     smallest: Ints  # the least and the greatest word that starts with the side
     largest: Ints
+
+
+class Candidates(NamedTuple):
+    """Stretches of the text and of the patterns to compare, and the hit that each would be."""
+
+    in_text: Ints
+    in_pattern: Ints
+    lengths: Ints
+    codes: Ints
 
 
 @inline
@@ -291,6 +300,20 @@ def find_ranges(
         sizes[side] = kept
 
 
+@inline
+def _keep_matches(
+    text: PackedText, patterns: PackedText, waiting: Candidates, size: int, hits: Ints, count: int
+) -> int:
+    in_text, in_pattern, lengths, codes = waiting
+    for slot in range(size):
+        if is_match(text, in_text[slot], patterns, in_pattern[slot], lengths[slot]):
+            if count == len(hits):
+                return -1
+            hits[count] = codes[slot]
+            count += 1
+    return count
+
+
 @kernel
 def collect_hits(
     text: PackedText,
@@ -305,48 +328,34 @@ def collect_hits(
     """Check every entry of the probes' ranges against the text, and write the codes of the hits
     that start in [low, high). Returns their number, or -1 if `hits` is too small.
     """
-    owners, starts = local_ints(), local_ints()
+    waiting = Candidates(local_ints(), local_ints(), local_ints(), local_ints())
     count = gathered = probe = 0
     for query in range(len(queries.starts)):
-        length = queries.stops[query] - queries.starts[query]
+        first, length = queries.starts[query], queries.stops[query] - queries.starts[query]
         stop = min(high, text.length - length + 1)
         for _ in range(probes.orders):
             ahead = min(probe + _LOOKAHEAD, len(probes.lows) - 1)
             packed = by_prefix.positions if probes.leftward[ahead] else by_suffix.positions
             prefetch(packed, probes.lows[ahead] * by_suffix.width >> 3)
             packed = by_prefix.positions if probes.leftward[probe] else by_suffix.positions
-            before = probes.anchors[probe] - queries.starts[query]
+            before = probes.anchors[probe] - first
+            skip, unchecked = 0, length
+            if probes.sizes[probe] > _SMALL_RANGE:  # Then it is exact: only the other side is open.
+                skip, unchecked = (
+                    (before, length - before) if probes.leftward[probe] else (0, before)
+                )
             for entry in range(probes.lows[probe], probes.lows[probe] + probes.sizes[probe]):
                 start = position_at(packed, by_suffix.width, entry) - before
-                prefetch_letter(text, start)
-                prefetch_letter(text, start + min(length, 256))
-                owners[gathered], starts[gathered] = query, start
+                prefetch_letter(text, start + skip)
+                prefetch_letter(text, start + skip + min(unchecked, 256))
+                waiting.in_text[gathered], waiting.in_pattern[gathered] = start + skip, first + skip
+                waiting.lengths[gathered] = unchecked
+                waiting.codes[gathered] = queries.codes[query] | start << 1
                 gathered += (low <= start) & (start < stop)
                 if gathered == _LANES:  # By now the first ones are in the cache.
-                    count = _check(text, queries, owners, starts, gathered, hits, count)
+                    count = _keep_matches(text, queries.text, waiting, gathered, hits, count)
                     gathered = 0
                     if count < 0:
                         return count
             probe += 1
-    return _check(text, queries, owners, starts, gathered, hits, count)
-
-
-@inline
-def _check(
-    text: PackedText,
-    queries: Queries,
-    owners: Ints,
-    starts: Ints,
-    size: int,
-    hits: Ints,
-    count: int,
-) -> int:
-    for slot in range(size):
-        query, start = owners[slot], starts[slot]
-        length = queries.stops[query] - queries.starts[query]
-        if is_match(text, start, queries.text, queries.starts[query], length):
-            if count == len(hits):
-                return -1
-            hits[count] = queries.codes[query] | start << 1
-            count += 1
-    return count
+    return _keep_matches(text, queries.text, waiting, gathered, hits, count)

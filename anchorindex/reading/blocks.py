@@ -26,6 +26,6 @@ class Blocks:
             self._held = memoryview(data + self._held)
 
     def __iter__(self) -> Iterator[bytes]:
-        if self._held:
-            yield self.read(len(self._held))
+        while self._held:
+            yield self.read(min(len(self._held), BLOCK_BYTES))
         yield from self._blocks

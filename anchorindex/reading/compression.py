@@ -83,9 +83,9 @@ def _member(label: str, codec: Codec, source: Blocks) -> Iterator[bytes]:
 
 def decompress(label: str, source: Blocks) -> Iterator[bytes]:
     """The content of all members, which `cat` may have joined from different formats."""
-    lacks_end_block = False
+    lacks_end_block = is_gzip = False
     while codec := codec_of(start := source.peek(SIGNATURE_BYTES)):
-        is_bgzip = bool(_BGZIP.match(start))
+        is_gzip, is_bgzip = codec.name == "gzip", bool(_BGZIP.match(start))
         if lacks_end_block and not is_bgzip:
             break
         size = 0
@@ -101,6 +101,8 @@ def decompress(label: str, source: Blocks) -> Iterator[bytes]:
         raise _broken(label, "the bgzip data is truncated: its end block is missing")
     if start and any(known.magic.startswith(start) for known in _CODECS):
         raise _broken(label, "the compressed data is truncated")
+    if start and not is_gzip:
+        raise _broken(label, "the compressed data is corrupt: other bytes follow a complete stream")
     if start:
         _warn_of_trailing_bytes(label)
 

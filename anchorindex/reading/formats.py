@@ -18,6 +18,8 @@ _UNPACK = "unpack it and pass the files in it"
 _FOREIGN = (
     (re.escape(MAGIC), "an anchorindex index", "pass the sequence file here, and this with -x"),
     (rb"\s*LOCUS\s+\S+\s+\d+ (bp|aa)|LOCUS {4}", "a GenBank file", _SEQRET),
+    (rb"\S+ +Genetic Sequence Data Bank", "a GenBank file", _SEQRET),
+    (rb"\s*\d+ +\d+\s*\n\S+ +[A-Za-z-]{10}", "a PHYLIP file", _SEQRET),
     (rb"\s*ID   \S+", "an EMBL or UniProt file", _SEQRET),
     (rb"# STOCKHOLM|CLUSTAL[ W]|#NEXUS|##maf", "an alignment file", _SEQRET),
     (rb"@(HD|SQ|RG|PG)\t\w\w:|@CO\t", "a SAM file", _SAMTOOLS),

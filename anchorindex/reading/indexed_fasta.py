@@ -47,6 +47,10 @@ def _index_fits(path: str, index: Any) -> bool:
             lines = file.read(entry.offset - end).strip().split(b"\n")
             if len(lines) != 1 or lines[0].split()[:1] != [b">" + name.encode()]:
                 return False
+            if entry.rlen > entry.lenc:  # samtools allows blanks in a line, and pyfaidx does not.
+                file.seek(entry.offset + entry.lenc)
+                if file.read(entry.lenb - entry.lenc) not in (b"\n", b"\r\n"):
+                    return False
             rows, column = divmod(entry.rlen, max(entry.lenc, 1))
             end = entry.offset + rows * entry.lenb + column
         file.seek(end)

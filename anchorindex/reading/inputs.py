@@ -53,16 +53,30 @@ def file_input(path: str, alphabet: Alphabet | None) -> Input:
             chunks = parse_records(label, as_narrow_text(label, source), syntax)
             return Input(label, alphabet, _all_named(label, chunks))
         body = _COMMENT_LINE.sub(b"", after_preamble(head))
-        is_text = bare_alphabet([body] if body else []) is Alphabet.TEXT
-        if _LATE_HEADER.search(head):
+        found = alphabet or bare_alphabet([body])
+        if _LATE_HEADER.search(head) or _opens_with_title(body, found):
             raise _header_missing(label, head)
-        if alphabet or not is_text or not head.strip():
+        if found is not Alphabet.TEXT or not head.strip():
             chunks = parse_records(label, as_narrow_text(label, source), FASTA)
             return Input(label, alphabet, _one_record(label, stem(path), head, chunks))
         if is_named_like_sequences(path):
             raise _header_missing(label, head)
     chunks = itertools.chain([Chunk.opening(file_name(path))], map(Chunk.continuing, source))
     return Input(label, Alphabet.TEXT, chunks)
+
+
+def _opens_with_title(body: bytes, alphabet: Alphabet) -> bool:
+    """Whether the first line is a name without its '>'. As letters it would shift all hits."""
+
+    def share_of_non_bases(text: bytes) -> float:
+        return len(text.translate(None, b"ACGTUNacgtun" + WHITESPACE)) / len(text)
+
+    lines = [line for line in body.splitlines() if line.strip()]
+    if len(lines) < 2 or alphabet is Alphabet.TEXT:
+        return False
+    if alphabet is Alphabet.PROTEIN:
+        return 2 * len(lines[0]) < min(len(lines[1]), 80)
+    return share_of_non_bases(lines[0]) > 0.1 + 2 * share_of_non_bases(b"".join(lines[1:]))
 
 
 def _header_missing(label: str, head: bytes) -> InputError:

@@ -2,13 +2,15 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Iterator, Sequence
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..arrays import offsets_of
-from ..errors import InputError, UsageError
+from ..errors import InputError, InputWarning, UsageError
 from ..kernels.names import NameTable
 from ..kernels.parsing import LINES
 from ..limits import MAX_PATTERN_LENGTH
@@ -17,7 +19,7 @@ from ..text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
 from ..text.names import join_names, name_at, no_names
 from ..text.patterns import Patterns, from_joined, in_place
 from ..text.reference import Chunk
-from .formats import head_of, refuse_foreign, syntax_of
+from .formats import after_preamble, head_of, refuse_foreign, syntax_of
 from .inputs import Letters, as_bytes
 from .records import parse_records
 from .sources import as_narrow_text, is_named_like_sequences, label_of, open_source
@@ -25,6 +27,7 @@ from .sources import as_narrow_text, is_named_like_sequences, label_of, open_sou
 BATCH_PATTERNS = 1 << 15
 _BATCH_LETTERS = 1 << 24
 _FIRST_BATCH = 64  # patterns, which are joined in Python: a few should need no kernel
+_LIKE_A_PATH = re.compile(r"^-$|/|\.[a-z][a-z0-9]{1,4}$")
 _TOO_LONG = f"a pattern is longer than {MAX_PATTERN_LENGTH:,} letters; search it in parts"
 
 
@@ -41,6 +44,8 @@ def _joined(patterns: Sequence[Any]) -> Patterns:
 def given_patterns(patterns: Iterable[Letters]) -> Iterator[Patterns]:
     if isinstance(patterns, Letters):
         raise UsageError("expected several patterns but got one; put it in a list")
+    if isinstance(patterns, Mapping):
+        raise UsageError("expected patterns but got a mapping; pass its values()")
     remaining = iter(patterns)
     first, count = 0, _FIRST_BATCH
     while given := (
@@ -71,10 +76,7 @@ def check_typed_patterns(patterns: Sequence[str], alphabet: Alphabet) -> None:
         odd = letters.translate(None, SEQUENCE_CHARACTERS + WHITESPACE)
         is_bases = alphabet is Alphabet.DNA and not letters.upper().strip(b"ACGTU")
         is_file = not is_bases and os.path.exists(pattern) and not os.path.isdir(pattern)
-        looks_like_file = pattern == "-" or b"/" in letters or letters.endswith((b".txt", b".anx"))
-        if is_file or (
-            alphabet is not Alphabet.TEXT and (looks_like_file or is_named_like_sequences(pattern))
-        ):
+        if is_file or (alphabet is not Alphabet.TEXT and _LIKE_A_PATH.search(pattern)):
             use = "use it as the index with -x" if is_index(pattern) else "read it with -f"
             raise UsageError(f"{pattern}: this is a file name, not a pattern; {use} {pattern}")
         if odd and alphabet is not Alphabet.TEXT:
@@ -91,6 +93,9 @@ def file_patterns(path: str, alphabet: Alphabet) -> Iterator[Patterns]:
     if not verbatim:
         refuse_foreign(label, head)
     syntax = syntax_of(head) if not verbatim or is_named_like_sequences(path) else None
+    if syntax is None and not verbatim and re.search(rb"[A-Za-z]\t+[A-Za-z]", after_preamble(head)):
+        message = f"{label}: a line is one pattern, tabs or not; cut a table down to one column"
+        warnings.warn(message, InputWarning, stacklevel=1)
     narrow = as_narrow_text(label, source)
     return _batches(
         label, parse_records(label, narrow, LINES if syntax is None else syntax, verbatim)

@@ -16,9 +16,9 @@ from ..text.alphabet import SEQUENCE_CHARACTERS
 from ..text.names import in_utf8
 from ..text.reference import Chunk
 
-# Also the bytes of a byte-order mark, which `cat` leaves mid-file, of a no-break or zero-width
-# space, which come from web pages, and the end-of-file mark of DOS.
-_BLANKS = b" \t\v\f" + "\ufeff\u00a0\u200b".encode() + b"\x1a"
+_BLANKS = b" \t\v\f\xa0\x1a"  # with Latin-1's no-break space and the end-of-file mark of DOS
+# A byte-order mark, which `cat` leaves mid-file, and the spaces that come from web pages.
+_INVISIBLE = {"\ufeff".encode(): b"", "\u200b".encode(): b"", "\u00a0".encode(): b" "}
 _CUT_OFF = "download or copy the file again"
 
 
@@ -30,6 +30,20 @@ def _byte_classes(verbatim: bool) -> Bytes:
         classes[list(b";#")] = parsing.COMMENT
     classes[list(b"\r\n")] = parsing.LINE_END
     return classes
+
+
+def _without_invisibles(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    partial = b""
+    for block in blocks:
+        block, partial = partial + block, b""
+        if not block.isascii():
+            for character, replacement in _INVISIBLE.items():
+                block = block.replace(character, replacement)
+            beginnings = (character[:size] for character in _INVISIBLE for size in (2, 1))
+            partial = next((start for start in beginnings if block.endswith(start)), b"")
+            block = block.removesuffix(partial)
+        yield block
+    yield partial
 
 
 def _problem(status: int, byte: int, syntax: int) -> str:
@@ -47,7 +61,7 @@ def _problem(status: int, byte: int, syntax: int) -> str:
     if byte == ord(">") and syntax == parsing.LINES:
         return "a FASTA header follows lines that have none; give every pattern a header, or none"
     shown = repr(chr(byte)) if 32 < byte < 127 else f"byte 0x{byte:02x}"
-    return f"{shown} cannot be part of a sequence; remove it, or build with --alphabet text"
+    return f"{shown} cannot be part of a sequence; remove it (other text needs --alphabet text)"
 
 
 def parse_records(
@@ -65,8 +79,9 @@ def parse_records(
     names = np.empty(0, np.uint8)
     unread = b""
     last_header = 0
-    for block in itertools.chain(blocks, [b"\n"]):
-        block = unread + block
+    for block in itertools.chain(blocks if verbatim else _without_invisibles(blocks), [b"\n"]):
+        if not (block := unread + block):
+            continue
         if len(block) > len(names):
             names = np.empty(len(block) + MAX_NAME_BYTES, np.uint8)
             starts, lines, name_offsets = (ints(len(names) // 2 + 2) for _ in range(3))

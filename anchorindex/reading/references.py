@@ -2,6 +2,7 @@
 
 import bisect
 import dataclasses
+import io
 import itertools
 import os
 import sys
@@ -29,7 +30,7 @@ Source: TypeAlias = "PathLike | Iterable[PathLike] | Mapping[str, Letters] | pyf
 
 
 def _paths_of(source: Any) -> list[str]:
-    single = isinstance(source, str | os.PathLike) or not isinstance(source, Iterable)
+    single = isinstance(source, str | os.PathLike | io.IOBase) or not isinstance(source, Iterable)
     given = [source] if single else list(source)
     if not given or not all(isinstance(path, str | os.PathLike) for path in given):
         raise UsageError(

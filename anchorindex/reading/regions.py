@@ -9,7 +9,7 @@ from ..limits import MAX_TEXT_LENGTH
 from ..text.names import each_name
 from ..text.reference import Chunk
 
-_NUMBER = r"(\d[\d,]{0,25}(?:\.\d+)?[kKmMgG]?)"
+_NUMBER = r"(\d[\d,]{0,25}(?:\.\d+)?(?:[eE]\d\d?|[kKmMgG])?)"
 _RANGE = re.compile(rf"(.+):{_NUMBER}?(?:-{_NUMBER}?)?")
 _MULTIPLIERS = {"k": 10**3, "m": 10**6, "g": 10**9}
 
@@ -38,6 +38,8 @@ class Regions:
         self._by_name: dict[str, list[Region]] = {}
         # A name may hold a colon, so each region is filed under both of its readings.
         for given in self._given:
+            if not isinstance(given, str):
+                raise UsageError(f"region {given!r} is no str; write it as 'NAME:FIRST-LAST'")
             self._file(given, Region(given, 0, MAX_TEXT_LENGTH))
             if match := _RANGE.fullmatch(given):
                 name, first, last = match.groups()

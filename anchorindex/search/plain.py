@@ -27,6 +27,7 @@ _COMPLEMENT = bytes.maketrans(b"\0\1\2\3", b"\3\2\1\0")
 # Beyond these, loading the compiled search is quicker.
 _MOST_PATTERNS = 64
 _LONGEST_PATTERN = 1 << 17
+_LONGEST_WINDOW = 1 << 11  # Finding its anchor is quadratic on a tandem repeat.
 _MOST_CANDIDATES = 1 << 11
 _FEW = 32  # candidates, which are quicker to check than the other side is to search
 
@@ -105,7 +106,11 @@ def plain_search(
     index: Contents, patterns: Patterns, both_strands: bool
 ) -> tuple[HitColumns, Ints] | None:
     """The hits and the patterns' lengths, or None if this is no job for Python."""
-    if patterns.size > _MOST_PATTERNS or patterns.sizes.max() > _LONGEST_PATTERN:
+    if (
+        patterns.size > _MOST_PATTERNS
+        or patterns.sizes.max() > _LONGEST_PATTERN
+        or index.scheme.min_length > _LONGEST_WINDOW
+    ):
         return None
     rows, lengths = [], np.full(patterns.size, AMBIGUOUS)
     for number in range(patterns.size):

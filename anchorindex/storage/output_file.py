@@ -47,7 +47,7 @@ def _staged(path: str) -> Iterator[BinaryIO]:
         _staged_paths.discard(staged)
 
 
-def check_output(path: str, inputs: Iterable[str] = ()) -> None:
+def _check_writable(path: str, inputs: Iterable[str]) -> None:
     """Fail now if `path` is one of the inputs ("-" is stdin) or could not be written later."""
     for source in inputs:
         try:
@@ -67,9 +67,16 @@ def check_output(path: str, inputs: Iterable[str] = ()) -> None:
             raise _cannot_write(path, error) from error
 
 
+def check_output(path: str, inputs: Iterable[str] = ()) -> None:
+    """For any output but an index, which it must not replace."""
+    _check_writable(path, inputs)
+    if is_index(path):
+        raise OutputError(f"{path}: this is an index; choose another name for the output")
+
+
 def check_index_output(path: str, force: bool, inputs: Iterable[str] = ()) -> None:
-    """As `check_output`; without `force`, only an index or an empty file may be replaced."""
-    check_output(path, inputs)
+    """Without `force`, an index replaces only an index or an empty file."""
+    _check_writable(path, inputs)
     if not force and os.path.isfile(path) and os.path.getsize(path) and not is_index(path):
         raise OutputError(
             f"{path}: this file exists and is not an index; choose another name, "

@@ -36,8 +36,9 @@ def _file_type(path: str) -> str:
 
 
 def styles() -> Iterator[dict[str, Any]]:
-    pairs = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
-    return ({"color": colour, "marker": marker, "markersize": 5} for colour, marker in pairs)
+    looks = itertools.cycle(itertools.product(("-", ":", "-."), _COLOURS))
+    for (line, colour), marker in zip(looks, itertools.cycle(_MARKERS)):
+        yield {"color": colour, "linestyle": line, "marker": marker, "markersize": 5}
 
 
 def new_figure(panels: int, title: str) -> tuple[Any, Any]:

@@ -14,7 +14,7 @@ WHITESPACE = string.whitespace.encode()
 # What a sequence may hold: letters, stop codons and alignment gaps.
 SEQUENCE_CHARACTERS = string.ascii_letters.encode() + b"*-."
 _PROTEIN_ONLY = b"EFIJLOPQZ"  # the letters that are no IUPAC nucleotide code
-EVIDENCE = 1 << 16  # letters other than N that settle the question
+EVIDENCE = 1 << 16  # letters other than N and X that settle the question
 
 _RARE_IN_PROTEIN = b"BJOUZ"  # but an eighth of English
 
@@ -56,7 +56,7 @@ class Census:
         """Count letters until there is enough evidence, and say whether there is."""
         for start in range(0, len(letters), EVIDENCE):
             self.counts += np.bincount(letters[start : start + EVIDENCE], minlength=256)
-            if self.counts.sum() - self._either_case(b"N") >= EVIDENCE:
+            if self.counts.sum() - self._either_case(b"NX") >= EVIDENCE:
                 return True
         return False
 
@@ -69,6 +69,9 @@ class Census:
     def _informative(self) -> int:
         return self._either_case(string.ascii_uppercase.encode()) - self._either_case(b"NX")
 
+    def _has_every_base(self) -> bool:
+        return all(self._either_case(base) for base in (b"A", b"C", b"G", b"TU"))
+
     def sequence_alphabet(self) -> Alphabet:
         """For letters that are known to be a sequence. N and X are evidence of neither kind."""
         informative, bases = self._informative(), self._either_case(b"ACGTU")
@@ -76,18 +79,21 @@ class Census:
         if bases >= 0.9 * informative:
             return Alphabet.DNA
         # A third of any protein is letters that DNA lacks, however many IUPAC codes it has.
-        has_every_base = all(self._either_case(base) for base in (b"A", b"C", b"G", b"TU"))
-        if not foreign and has_every_base and (2 * bases >= informative or informative >= 100):
+        is_enough = 2 * bases >= informative or informative >= 100
+        if not foreign and self._has_every_base() and is_enough:
             return Alphabet.DNA
         return Alphabet.PROTEIN
 
     def bare_alphabet(self) -> Alphabet:
         """For bytes without a header, which may be prose or anything else."""
         letters = self._either_case(string.ascii_uppercase.encode())
-        if not letters or self._total(SEQUENCE_CHARACTERS + WHITESPACE) < self.counts.sum():
-            return Alphabet.TEXT
-        if self.sequence_alphabet() is Alphabet.DNA:
+        marks = self.counts.sum() - self._total(SEQUENCE_CHARACTERS + WHITESPACE)
+        # DNA with a stray mark or numbered lines is still DNA, for the parser to complain about.
+        is_clean = not marks or (4 * marks <= letters and self._has_every_base())
+        if letters and is_clean and self.sequence_alphabet() is Alphabet.DNA:
             return Alphabet.DNA
+        if marks or not letters:
+            return Alphabet.TEXT
         has_words = self._total(b" ") and self._total(string.ascii_lowercase.encode())
         if has_words or self._either_case(_RARE_IN_PROTEIN) > 0.02 * letters:
             return Alphabet.TEXT
