@@ -5,16 +5,21 @@ INSTALLED := .venv/installed
 DEMO_PATTERNS := AGCTTTTCATTCTGACTGCAACGGGCAATATGTCTCTGTGTGGATTAAAAAAAGAGTGTCTGATAGCAGC \
 	GTGCCAGCAGCCGCGGTAATACGGAGGGTGCAAGCGTTAATCGGAATTACTGGGCGTAAAGCGCAC
 
-.PHONY: demo test lint bench bench-scale clean
+.PHONY: demo test test-native test-generic lint bench bench-scale clean
 
 demo: $(INSTALLED)
 	$(BIN)/anchorindex build data/NC_008253.fna.gz
 	$(BIN)/anchorindex query -x NC_008253.anx $(DEMO_PATTERNS)
 
-# The second run compiles the kernels for a CPU without vector extensions, with every index checked.
 test: lint
+	$(MAKE) --no-print-directory --jobs=2 test-native test-generic
+
+test-native: $(INSTALLED)
 	$(BIN)/pytest -q
-	NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m "not process"
+
+# The same, on kernels compiled for a generic CPU and with every array access checked.
+test-generic: $(INSTALLED)
+	NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m "not process" -p no:cacheprovider
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -32,5 +37,5 @@ clean:
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/pip install --quiet --quiet --editable ".[dev]"
 	touch $@

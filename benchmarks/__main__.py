@@ -3,6 +3,7 @@
 import argparse
 import compileall
 import re
+import shutil
 
 from . import cliffs, orders, peers, scale, schemes, targets
 from .workspace import ROOT
@@ -18,6 +19,15 @@ SECTIONS = {
 }
 
 
+def _update_docs(name: str, table: str) -> None:
+    for page in (ROOT / "docs").glob("*.md"):
+        text = page.read_text()
+        if marked := re.search(f"<!-- {name} -->\n(.*?)<!-- end -->", text, re.DOTALL):
+            page.write_text(f"{text[: marked.start(1)]}{table}\n\n{text[marked.end(1) :]}")
+    if name == "orders":
+        shutil.copy(orders.PLOT, ROOT / "docs")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("names", nargs="*", help=f"{', '.join(SECTIONS)}; default: all but scale")
@@ -31,12 +41,7 @@ def main() -> None:
         table = SECTIONS[name]()
         print(f"\n## {name}\n\n{table}", flush=True)
         if arguments.update_docs:
-            for page in (ROOT / "docs").glob("*.md"):
-                marked = re.search(
-                    f"<!-- {name} -->\n(.*?)<!-- end -->", text := page.read_text(), re.S
-                )
-                if marked:
-                    page.write_text(f"{text[: marked.start(1)]}{table}\n{text[marked.end(1) :]}")
+            _update_docs(name, table)
 
 
 main()

@@ -37,7 +37,7 @@ def _build_seconds(text: bytes, length: int, orders: int) -> float:
 def _row(what: str, ratios: list[float], target: float | None) -> list[str]:
     return [
         what,
-        *(f"{r:.1f}×" for r in ratios),
+        *(f"{r:.2g}×" for r in ratios),
         verdict(max(ratios), target, True) if target else "",
     ]
 

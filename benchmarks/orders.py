@@ -75,7 +75,10 @@ def _plot(points: dict[tuple[int, int], tuple[float, float]]) -> None:
         ),
     ):
         panel.plot(
-            [times(n) for n in peers.LENGTHS], [size / 1e6] * 3, ":", label=name, **next(style)
+            [times(n) for n in peers.LENGTHS],
+            [size / 1e6] * 3,
+            label=name,
+            **next(style) | {"linestyle": ":"},
         )
     panel.set(xscale="log", yscale="log", ylim=(13, 400), ylabel="size with the text (MB)")
     panel.set_xlabel("µs a pattern of length ℓ\nnumbers: orders; peers: lengths 64, 256 and 1024")

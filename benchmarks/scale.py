@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from anchorindex import Index
+
 from .measure import ANCHORINDEX, agree, duration, markdown, process
 from .peer_indexes import bed_hits
 from .workspace import WORK, letters, mutated, write_fasta
@@ -56,9 +58,10 @@ def table() -> str:
             process(*query, *(["-f", "planted.txt"] if lines else map(bytes.decode, planted)))
             agree(f"planted patterns, {how}, {sum(megabases)} Mbp", bed_hits("stdout"), expected)
         one = process(*query, next(iter(planted)).decode())
+        packed = Index.load(index).info()["indexed_length"]
         rows.append(
             [
-                f"{sum(megabases):,} Mbp",
+                f"{sum(megabases):,} Mbp, {packed // 10**6:,} not N",
                 f"{build.seconds:.1f} s ({build.seconds / first.seconds:.1f}×)",
                 f"{build.peak_bytes / 1e9:.2f} GB ({build.peak_bytes / first.peak_bytes:.1f}×)",
                 f"{index.stat().st_size / 1e9:.2f} GB",

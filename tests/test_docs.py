@@ -1,0 +1,54 @@
+"""The examples in the README and the docs run, and the docs name what is public."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import anchorindex
+from anchorindex.schemes.catalogue import SCHEME_NAMES
+
+ROOT = Path(__file__).parent.parent
+
+
+def blocks(page, language):
+    return "\n".join(re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
+
+
+@pytest.fixture
+def checkout(folder):
+    (folder / "data").symlink_to(ROOT / "data")
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/schemes.md"])
+def test_python_examples(checkout, page):
+    examples = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, page, page, 0)
+    result = doctest.DocTestRunner().run(examples)
+    assert result.attempted and not result.failed
+
+
+def test_the_readmes_commands_print_what_it_shows(checkout, cli):
+    def words(text):
+        return re.sub(r"in [\d.]+ s", "", text).split()
+
+    examples = re.findall(
+        r"^\$ anchorindex (.*)\n([^$]*)", blocks("README.md", "console"), re.MULTILINE
+    )
+    assert len(examples) >= 2
+    for command, shown in examples:
+        code, out, err = cli(*shlex.split(command))
+        assert (code, words(out + err)) == (0, words(shown))
+
+
+def test_everything_public_is_documented(cli):
+    python, commands, schemes = (
+        (ROOT / "docs" / f"{p}.md").read_text() for p in ("python", "commands", "schemes")
+    )
+    methods = [name for name in vars(anchorindex.Index) if not name.startswith("_")]
+    assert [name for name in anchorindex.__all__ + methods if name not in python] == []
+    assert [name for name in SCHEME_NAMES if f"`{name}`" not in schemes] == []
+    for command in ("build", "query", "info", "verify", "compare", "density", "anchors"):
+        options = re.findall(r"(?<= )--[a-z-]+", cli(command, "--help").out)
+        assert [option for option in options if option not in commands] == []
