@@ -4,6 +4,8 @@ INSTALLED := .venv/installed
 # The first 70 bases of the genome in data/, and 66 of its 16S rRNA gene, which has several copies.
 DEMO_PATTERNS := AGCTTTTCATTCTGACTGCAACGGGCAATATGTCTCTGTGTGGATTAAAAAAAGAGTGTCTGATAGCAGC \
 	GTGCCAGCAGCCGCGGTAATACGGAGGGTGCAAGCGTTAATCGGAATTACTGGGCGTAAAGCGCAC
+KERNEL_TESTS := (test_primitives or test_sus.py or test_schemes or test_sorting or test_search \
+	or test_saved or fuzzed or damage_behind or test_formats) and not greedy
 
 .PHONY: demo test test-native test-generic lint bench bench-scale clean
 
@@ -17,9 +19,9 @@ test: lint
 test-native: $(INSTALLED)
 	$(BIN)/pytest -q
 
-# The same, on kernels compiled for a generic CPU and with every array access checked.
+# The tests that exercise kernels, compiled for a generic CPU and with every array access checked.
 test-generic: $(INSTALLED)
-	NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m "not process" -p no:cacheprovider
+	NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -p no:cacheprovider -k "$(KERNEL_TESTS)"
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

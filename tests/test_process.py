@@ -17,8 +17,6 @@ import anchorindex
 from anchorindex import Index
 from anchorindex.kernels.jit import cache
 
-pytestmark = pytest.mark.process
-
 PROGRAM = [sys.executable, "-m", "anchorindex_cli"]
 
 

@@ -120,12 +120,12 @@ def test_each_kind_of_bad_file_has_its_own_message(saved, folder, cli):
 
 def test_verify_sees_any_changed_byte(saved, folder, cli):
     assert cli("verify", "genome.anx") == (0, "genome.anx: OK\n", "")
-    for at in range(len(saved)):
-        (folder / "bad").write_bytes(
-            saved[:at] + bytes([saved[at] ^ 1 << at % 8]) + saved[at + 1 :]
-        )
-        with pytest.raises(AnchorIndexError):
-            Index.load("bad", verify=True)
+    with open("bad", "wb", buffering=0) as file:
+        for at in range(len(saved)):
+            file.seek(0)
+            file.write(saved[:at] + bytes([saved[at] ^ 1 << at % 8]) + saved[at + 1 :])
+            with pytest.raises(AnchorIndexError):
+                Index.load("bad", verify=True)
     assert cli("verify", "bad").refused(1, "prefix_samples")
 
 
@@ -256,7 +256,6 @@ def count_in_dense_text(length):
     return Index.build({"r": "A" * length}, threads=2).count("A" * 100)
 
 
-@pytest.mark.process
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_multiprocessing(rng, indexed, method):
