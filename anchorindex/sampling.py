@@ -14,10 +14,11 @@ from .schemes.base import Scheme, block_size, blocks_of, window_count
 PIECE_WINDOWS = 1 << 22
 
 
-def window_pieces(text: PackedText, min_length: int) -> Iterator[Ints]:
-    """The blocks of all windows, in pieces that are one task each."""
-    size = max(PIECE_WINDOWS, block_size(min_length))
-    return (blocks_of(s, min_length) for s in spans(window_count(text.length, min_length), size))
+def window_pieces(text: PackedText, scheme: Scheme) -> Iterator[Ints]:
+    """The blocks of all windows, in pieces that are one task each and hold all orders' runs."""
+    length = scheme.min_length
+    size = max(PIECE_WINDOWS // scheme.orders, block_size(length))
+    return (blocks_of(span, length) for span in spans(window_count(text.length, length), size))
 
 
 def sample(
@@ -25,7 +26,7 @@ def sample(
 ) -> Positions:
     """The sorted, distinct anchors."""
     anchors = GrowingArray(dtype, 3 * text.length // (scheme.min_length + 1))
-    pieces = window_pieces(text, scheme.min_length)
+    pieces = window_pieces(text, scheme)
     for piece in stream_map(lambda blocks: scheme.anchors(text, blocks), pieces, threads):
         # The last windows of one piece overlap the first of the next, and so may their anchors.
         seam = int(anchors.values.searchsorted(dtype(piece[0])))

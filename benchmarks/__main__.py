@@ -5,12 +5,13 @@ import compileall
 import re
 import shutil
 
-from . import cliffs, orders, peers, scale, schemes, targets
+from . import cliffs, orders, peers, scale, schemes, targets, threads
 from .workspace import ROOT
 
 SECTIONS = {
     "peers": peers.table,
     "targets": targets.table,
+    "threads": threads.table,
     "cpus": targets.cpu_table,
     "cliffs": cliffs.table,
     "orders": orders.table,

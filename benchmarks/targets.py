@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -92,7 +92,7 @@ def _starting() -> Iterator[Row]:
             ]
 
 
-def _threads() -> Iterator[Row]:
+def _check_orders() -> None:
     text, scheme = read_reference(genome("chrX")).text, SusScheme.standard("sus", 64, 1)
     anchors = sample(text, scheme, 1)
     is_anchor = np.zeros(text.length, np.bool_)
@@ -105,18 +105,11 @@ def _threads() -> Iterator[Row]:
     for order, full in zip(sort_anchors(text, anchors, 2), fulls, strict=True):
         stored = [stored_position(order, entry) for entry in range(order.size)]
         agree("the order of the anchors is pydivsufsort's", stored, full[is_anchor[full]].tolist())
-    stages: dict[str, Callable[[int], object]] = {
-        "sampling": partial(sample, text, scheme),
-        "sorting": partial(sort_anchors, text, anchors),
-        "batch search": partial(ours.loaded(64).locate_many, patterns(64), False),
-    }
-    for what, work in stages.items():
-        two, one = fastest(partial(work, 2), partial(work, 1), rounds=15)
-        yield _speed_up(f"{what} on two threads, ℓ=64", two, "one thread", one, 1.6)
 
 
 def table() -> str:
-    rows = [*_sampling(), *_building(), *_searching(), *_starting(), *_threads()]
+    _check_orders()
+    rows = [*_sampling(), *_building(), *_searching(), *_starting()]
     return markdown(["", "anchorindex", "peer", "ratio", "target"], rows)
 
 

@@ -25,7 +25,7 @@ WINDOW = 1023  # One round of `refine_ties` gets past this many shared letters.
 def find_landmarks(text: PackedText, threads: int) -> Runs:
     scheme = SusScheme.standard("sus", WINDOW, text.shift)
     pieces = run_all(
-        lambda blocks: np.array(scheme.runs(text, blocks)), window_pieces(text, WINDOW), threads
+        lambda blocks: np.array(scheme.runs(text, blocks)), window_pieces(text, scheme), threads
     )
     anchors, firsts = np.concatenate([np.empty((2, 0), np.int64), *pieces], axis=1)
     is_new = np.diff(anchors, prepend=-1) != 0  # A run may go on into the next piece.

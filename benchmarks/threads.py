@@ -1,0 +1,38 @@
+"""Two threads against one at ℓ=64, beside work that shows what the second core is worth."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from anchorindex.reading.references import read_reference
+from anchorindex.sampling import sample
+from anchorindex.schemes.sus import SusScheme
+from anchorindex.sorting.anchors import sort_anchors
+
+from . import ours
+from .measure import duration, fastest, markdown, verdict
+from .workspace import genome, patterns
+
+
+def _sort_separately(rows: np.ndarray, threads: int) -> None:
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(lambda row: len(np.sort(row)), rows))
+
+
+def table() -> str:
+    text, scheme = read_reference(genome("chrX")).text, SusScheme.standard("sus", 64, 1)
+    stages: dict[str, Callable[[int], object]] = {
+        "sampling": partial(sample, text, scheme),
+        "sorting": partial(sort_anchors, text, sample(text, scheme, 1)),
+        "batch search": partial(ours.loaded(64).locate_many, patterns(64), False),
+    }
+    control = partial(_sort_separately, np.random.default_rng(0).random((16, 1 << 19)))
+    works = [partial(work, threads) for work in (*stages.values(), control) for threads in (1, 2)]
+    times, rows = fastest(*works, rounds=25), []
+    names = [*stages, "control: 16 separate numpy sorts"]
+    for what, one, two in zip(names, times[::2], times[1::2], strict=True):
+        target = verdict(one / two, 1.6) if what in stages else ""
+        rows.append([what, duration(one), duration(two), f"{one / two:.2f}×", target])
+    return markdown(["", "one thread", "two threads", "speed-up", "target"], rows)
