@@ -15,6 +15,8 @@ from . import ours
 from .measure import duration, fastest, markdown, verdict
 from .workspace import genome, patterns
 
+_CONTROL = "control: 16 separate numpy sorts"
+
 
 def _sort_separately(rows: np.ndarray, threads: int) -> None:
     with ThreadPoolExecutor(threads) as pool:
@@ -27,12 +29,11 @@ def table() -> str:
         "sampling": partial(sample, text, scheme),
         "sorting": partial(sort_anchors, text, sample(text, scheme, 1)),
         "batch search": partial(ours.loaded(64).locate_many, patterns(64), False),
+        _CONTROL: partial(_sort_separately, np.random.default_rng(0).random((16, 1 << 19))),
     }
-    control = partial(_sort_separately, np.random.default_rng(0).random((16, 1 << 19)))
-    works = [partial(work, threads) for work in (*stages.values(), control) for threads in (1, 2)]
+    works = [partial(work, threads) for work in stages.values() for threads in (1, 2)]
     times, rows = fastest(*works, rounds=25), []
-    names = [*stages, "control: 16 separate numpy sorts"]
-    for what, one, two in zip(names, times[::2], times[1::2], strict=True):
-        target = verdict(one / two, 1.6) if what in stages else ""
+    for what, one, two in zip(stages, times[::2], times[1::2], strict=True):
+        target = "" if what == _CONTROL else verdict(one / two, 1.6)
         rows.append([what, duration(one), duration(two), f"{one / two:.2f}×", target])
     return markdown(["", "one thread", "two threads", "speed-up", "target"], rows)
