@@ -9,7 +9,7 @@ from ..arrays import Bytes
 from ..errors import UsageError
 from ..kernels.words import DNA_SHIFT
 from ..limits import check_range
-from ..text.alphabet import Alphabet
+from ..text.alphabet import BASE_CODES, Alphabet
 
 _KEY_DEPTH = 8  # bases in a sampling key
 
@@ -42,7 +42,7 @@ def _letters_of(permutation: Permutation, alphabet: Alphabet) -> list[int]:
     if isinstance(given, bytes) and alphabet is not Alphabet.TEXT:
         given = given.upper()
         if alphabet is Alphabet.DNA:
-            given = given.translate(bytes.maketrans(b"ACGTU", b"\0\1\2\3\3"))
+            given = given.translate(BASE_CODES)
     letters = list(given)
     known = set(range(letter_count(alphabet.shift)))
     complete = alphabet is not Alphabet.DNA or len(letters) == 4

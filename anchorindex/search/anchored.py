@@ -10,6 +10,12 @@ from .queries import of_patterns, subset
 _MANY = 256  # candidates, for which another window is worth a try
 
 
+def _query_sizes(probes: Probes) -> Ints:
+    """How many candidates each query has, over all its orders."""
+    sizes = probes.sizes
+    return sizes if probes.orders == 1 else sizes.reshape(-1, probes.orders).sum(axis=1)
+
+
 class AnchoredSearch:
     """The ranges of the sorted anchors that hold each query's occurrences."""
 
@@ -17,27 +23,27 @@ class AnchoredSearch:
         self._index = index
         self._stored = index.reference.text, index.by_suffix, index.by_prefix
         self._queries = queries
-        self._probes, self._sizes = self._ranges(queries, queries.starts)
+        self._probes = self._ranges(queries, queries.starts)
+        sizes = _query_sizes(self._probes)
         # The first window leaves the right side long. If that lies in a repeat, the last window
         # has the pattern's start on its long side instead.
         last_windows = queries.stops - index.scheme.min_length
-        crowded = np.flatnonzero((self._sizes > _MANY) & (last_windows > queries.starts))
+        crowded = np.flatnonzero((sizes > _MANY) & (last_windows > queries.starts))
         if len(crowded):
-            probes, sizes = self._ranges(subset(queries, crowded), last_windows[crowded])
-            better = sizes < self._sizes[crowded]
-            self._sizes[crowded[better]] = sizes[better]
+            probes = self._ranges(subset(queries, crowded), last_windows[crowded])
+            better = _query_sizes(probes) < sizes[crowded]
             for column in ("anchors", "leftward", "lows", "sizes"):
                 ours, theirs = (
                     getattr(p, column).reshape(-1, p.orders) for p in (self._probes, probes)
                 )
                 ours[crowded[better]] = theirs[better]
 
-    def _ranges(self, queries: Queries, windows: Ints) -> tuple[Probes, Ints]:
+    def _ranges(self, queries: Queries, windows: Ints) -> Probes:
         anchors = self._index.scheme.candidates(queries.text, windows)
         orders, count = self._index.scheme.orders, len(anchors)
         probes = Probes(orders, anchors, np.empty(count, np.uint8), ints(count), ints(count))
         find_ranges(*self._stored, queries, probes, ints(2 * count))
-        return probes, probes.sizes if orders == 1 else probes.sizes.reshape(-1, orders).sum(axis=1)
+        return probes
 
     def codes(self, patterns: range, positions: range, most: int) -> Ints | None:
         """The hits of these patterns that start at these positions, or None if over `most`."""
@@ -45,7 +51,7 @@ class AnchoredSearch:
         orders, anchors, leftward, lows, sizes = self._probes
         at = slice(span.start * orders, span.stop * orders)
         probes = Probes(orders, anchors[at], leftward[at], lows[at], sizes[at])
-        hits = ints(min(most, self._sizes[span].sum()))
+        hits = ints(min(most, probes.sizes.sum()))
         queries = subset(self._queries, span)
         count = collect_hits(*self._stored, queries, probes, positions.start, positions.stop, hits)
         return None if count < 0 else hits[:count]

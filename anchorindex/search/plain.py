@@ -17,12 +17,11 @@ from ..kernels.patterns import AMBIGUOUS
 from ..kernels.placing import HitColumns
 from ..kernels.search import SortedAnchors
 from ..storage.contents import Contents
-from ..text.alphabet import WHITESPACE, Alphabet
+from ..text.alphabet import BASE_CODES, WHITESPACE, Alphabet
 from ..text.packed import unpack
 from ..text.patterns import Patterns
 from ..text.reference import Reference
 
-_BASE_CODES = bytes.maketrans(b"ACGTU", b"\0\1\2\3\3")
 _COMPLEMENT = bytes.maketrans(b"\0\1\2\3", b"\3\2\1\0")
 # Beyond these, loading the compiled search is quicker.
 _MOST_PATTERNS = 64
@@ -98,7 +97,7 @@ def _strands(letters: bytes, alphabet: Alphabet, both_strands: bool) -> dict[int
         return {1: letters}
     if letters.translate(None, b"ACGTU"):
         return {}
-    codes = letters.translate(_BASE_CODES)
+    codes = letters.translate(BASE_CODES)
     return {1: codes, -1: codes.translate(_COMPLEMENT)[::-1]} if both_strands else {1: codes}
 
 

@@ -36,14 +36,12 @@ class Scan:
 
         def scan(task: tuple[slice, tuple[SeedTable, Queries]]) -> Ints | None:
             span, table = task
-            room = min(most, _PIECE)
-            while (
-                count := scan_text(self._text, *table, span.start, span.stop, hits := ints(room))
-            ) < 0:
-                if room == most:
-                    return None
-                room = most
-            return hits[:count].copy()
+            for room in sorted({min(most, _PIECE), most}):  # The smaller is nearly always enough.
+                hits = ints(room)
+                count = scan_text(self._text, *table, span.start, span.stop, hits)
+                if count >= 0:
+                    return hits[:count].copy()
+            return None
 
         pieces = spans(positions.stop, _PIECE, positions.start)
         found = GrowingArray(np.int64)

@@ -13,6 +13,7 @@ from ..kernels.words import BYTE_SHIFT, DNA_SHIFT
 WHITESPACE = string.whitespace.encode()
 # What a sequence may hold: letters, stop codons and alignment gaps.
 SEQUENCE_CHARACTERS = string.ascii_letters.encode() + b"*-."
+BASE_CODES = bytes.maketrans(b"ACGTU", b"\0\1\2\3\3")  # upper-case DNA as the text packs it
 _PROTEIN_ONLY = b"EFIJLOPQZ"  # the letters that are no IUPAC nucleotide code
 EVIDENCE = 1 << 16  # letters other than N and X that settle the question
 
