@@ -1,0 +1,32 @@
+"""A program written against a release keeps working, and gets the same results."""
+
+import json
+from pathlib import Path
+
+import pytest
+from released import cases
+
+import anchorindex
+
+RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def release(request):
+    return json.loads(request.param.read_text())
+
+
+def test_commands_and_calls_give_what_they_gave(release, cli):
+    found = cases.outcomes(cli)
+    assert {case: found[case] for case in release["outcomes"]} == release["outcomes"]
+
+
+def test_names_and_parameters_are_kept(release):
+    assert set(release["names"]) <= set(anchorindex.__all__)
+    current = cases.signatures()
+    for name, parameters in release["signatures"].items():
+        positional = [p for p in parameters if p[1] != "KEYWORD_ONLY"]
+        assert current[name][: len(positional)] == positional, name
+        assert [p for p in parameters if p not in current[name]] == [], name
+        added = [p for p in current[name] if p not in parameters]
+        assert [p for p in added if "_empty" in p[2]] == [], name
