@@ -11,7 +11,7 @@ from .errors import AnchorIndexError, InputWarning
 if TYPE_CHECKING:
     from .anchors import sample_anchors
     from .index import Hit, Hits, Index
-    from .schemes.orders import CharacterOrder
+    from .sampling.orders import CharacterOrder
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,7 +26,7 @@ __all__ = [
 
 # These load on first use, so that `anchorindex --help` does not wait for numpy.
 _MODULES = {
-    "CharacterOrder": ".schemes.orders",
+    "CharacterOrder": ".sampling.orders",
     "Hit": ".index",
     "Hits": ".index",
     "Index": ".index",

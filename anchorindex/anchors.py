@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .arrays import Ints
-from .parallel import spans
+from .output.rows import RowFormat
 from .reading.inputs import Letters, as_bytes, bare_alphabet
-from .rows import RowFormat
-from .sampling import sample
-from .schemes.catalogue import SchemeChoice
-from .schemes.orders import CharacterOrder
+from .runtime.arrays import Ints
+from .runtime.threads import spans
+from .sampling.anchors import sample
+from .sampling.catalogue import SchemeChoice
+from .sampling.orders import CharacterOrder
 from .text.alphabet import parse_alphabet
 from .text.names import no_names, printable_names
 from .text.reference import Chunk, Reference, ReferenceBuilder

@@ -4,15 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .kernels.words import PackedText
-from .memory import check_build_fits
-from .sampling import sample
-from .schemes.base import Scheme
-from .schemes.catalogue import SchemeChoice
+from .built import BuiltIndex, position_bits
+from .sampling.anchors import sample
+from .sampling.catalogue import SchemeChoice
+from .sampling.scheme import Scheme
 from .sorting.anchors import sort_anchors
-from .sorting.sizes import position_bits
-from .storage.contents import Contents
+from .sorting.budget import check_build_fits
 from .text.reference import Reference
+from .text.words import PackedText
 
 Progress = Callable[[str], None]  # told what is about to happen
 
@@ -23,7 +22,7 @@ def _position_type(text: PackedText) -> type[np.integer]:
 
 def build_contents(
     reference: Reference, choice: SchemeChoice, threads: int, progress: Progress = lambda step: None
-) -> Contents:
+) -> BuiltIndex:
     check_build_fits(reference.text, choice.min_length, orders=choice.orders)
     progress("choosing anchors")
     scheme = choice.fit(reference.text, reference.alphabet, threads)
@@ -32,9 +31,9 @@ def build_contents(
 
 def sample_and_sort(
     reference: Reference, scheme: Scheme, threads: int, progress: Progress = lambda step: None
-) -> Contents:
+) -> BuiltIndex:
     text = reference.text
     anchors = sample(text, scheme, threads, _position_type(text))
     check_build_fits(text, scheme.min_length, anchors=len(anchors))
     progress(f"sorting {len(anchors):,} anchors")
-    return Contents(reference, scheme, *sort_anchors(text, anchors, threads))
+    return BuiltIndex(reference, scheme, *sort_anchors(text, anchors, threads))

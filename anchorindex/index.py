@@ -8,19 +8,19 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .arrays import Ints, Signs
 from .build import build_contents
+from .built import BuiltIndex
 from .errors import IndexFileError
-from .kernels.placing import HitColumns
 from .limits import DEFAULT_MIN_LENGTH
-from .parallel import thread_count
 from .reading.inputs import Letters
 from .reading.patterns import check_not_empty, given_patterns
 from .reading.references import Source, read_reference
-from .schemes.catalogue import SchemeChoice
-from .schemes.orders import CharacterOrder
+from .runtime.arrays import Ints, Signs
+from .runtime.threads import thread_count
+from .sampling.catalogue import SchemeChoice
+from .sampling.orders import CharacterOrder
+from .search.placing import HitColumns
 from .search.stream import Answer, Options, no_hits, search
-from .storage.contents import Contents
 from .storage.description import describe
 from .storage.index_file import FileIdentity, load_index, save_index
 from .text.names import each_name, name_at
@@ -54,7 +54,7 @@ class Index:
     It never changes, so threads may share it. One loaded from a file pickles as its path.
     """
 
-    def __init__(self, contents: Contents, file: FileIdentity | None = None) -> None:
+    def __init__(self, contents: BuiltIndex, file: FileIdentity | None = None) -> None:
         self._contents = contents
         self._file = file
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Ints
-from .kernels.patterns import AMBIGUOUS
-from .kernels.placing import HitColumns
+from .built import BuiltIndex
+from .output.rows import RowFormat
 from .reading.patterns import check_typed_patterns, file_patterns, given_patterns
-from .rows import RowFormat
+from .runtime.arrays import Ints
+from .search.placing import HitColumns
+from .search.queries import AMBIGUOUS
 from .search.stream import Answer, Options, search
-from .storage.contents import Contents
 from .text.names import printable_names
 
 # The header and the line of each format. PAF's mapping quality 255 means "not available".
@@ -43,7 +43,7 @@ class Report:
 
     def __init__(
         self,
-        index: Contents,
+        index: BuiltIndex,
         patterns: Sequence[str],
         pattern_files: Sequence[str],
         style: str,

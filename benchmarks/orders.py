@@ -3,7 +3,7 @@
 from functools import partial
 
 from anchorindex import Index
-from anchorindex.studies.plots import new_figure, save_figure, styles
+from anchorindex.output.plots import new_figure, save_figure, styles
 
 from . import ours, peer_indexes, peers
 from .measure import agree, fastest, markdown

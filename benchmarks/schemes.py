@@ -4,7 +4,7 @@ from functools import partial
 
 from anchorindex import sample_anchors
 from anchorindex.reading.references import read_reference
-from anchorindex.schemes.catalogue import SCHEME_NAMES, SchemeChoice
+from anchorindex.sampling.catalogue import SCHEME_NAMES, SchemeChoice
 
 from .measure import fastest, markdown
 from .peers import LENGTHS

@@ -11,8 +11,8 @@ import numpy as np
 
 from anchorindex import Index, sample_anchors
 from anchorindex.reading.references import read_reference
-from anchorindex.sampling import sample
-from anchorindex.schemes.sus import SusScheme
+from anchorindex.sampling.anchors import sample
+from anchorindex.sampling.sus import SusScheme
 from anchorindex.search.plain import stored_position
 from anchorindex.sorting.anchors import sort_anchors
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from anchorindex.reading.references import read_reference
-from anchorindex.sampling import sample
-from anchorindex.schemes.sus import SusScheme
+from anchorindex.sampling.anchors import sample
+from anchorindex.sampling.sus import SusScheme
 from anchorindex.sorting.anchors import sort_anchors
 
 from . import ours

@@ -31,13 +31,13 @@ def build(
 ) -> None:
     """Index sequences or text into one self-contained .anx file."""
     from anchorindex.build import build_contents
-    from anchorindex.parallel import thread_count
     from anchorindex.reading.references import read_reference
     from anchorindex.reading.sources import stem
-    from anchorindex.schemes.catalogue import SchemeChoice
+    from anchorindex.runtime.files import check_index_output
+    from anchorindex.runtime.threads import thread_count
+    from anchorindex.sampling.catalogue import SchemeChoice
     from anchorindex.storage.description import describe
     from anchorindex.storage.index_file import save_index
-    from anchorindex.storage.output_file import check_index_output
 
     started, console.state.quiet = time.monotonic(), quiet
     choice, workers = SchemeChoice(scheme, min_length, orders, k, r), thread_count(threads)
@@ -88,9 +88,9 @@ def anchors(
 ) -> None:
     """Write the positions that an index would store, as BED."""
     from anchorindex.anchors import anchors_as_bed
-    from anchorindex.parallel import thread_count
     from anchorindex.reading.references import read_reference
-    from anchorindex.schemes.catalogue import SchemeChoice
+    from anchorindex.runtime.threads import thread_count
+    from anchorindex.sampling.catalogue import SchemeChoice
 
     choice, workers = SchemeChoice(scheme, min_length, k=k, r=r), thread_count(threads)
     console.check_destination(output, inputs)

@@ -62,7 +62,7 @@ def end_progress() -> None:
 def check_destination(path: str | None, inputs: Iterable[str]) -> None:
     """Fail before the work is done, if `write` could not or must not write there."""
     if path not in (None, "-"):
-        from anchorindex.storage.output_file import check_output
+        from anchorindex.runtime.files import check_output
 
         check_output(str(path), inputs)
 
@@ -70,7 +70,7 @@ def check_destination(path: str | None, inputs: Iterable[str]) -> None:
 def write(pieces: Iterable[bytes], path: str | None = None) -> None:
     """Write results to stdout, or to a file that appears only once they are complete."""
     if path not in (None, "-"):
-        from anchorindex.storage.output_file import replacing
+        from anchorindex.runtime.files import replacing
 
         with replacing(str(path)) as file:
             file.writelines(pieces)

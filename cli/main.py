@@ -66,7 +66,7 @@ def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
 
 def _stop(number: int, frame: object) -> None:
     """End at once. An exception could be swallowed by a compiler, or wait for a worker thread."""
-    if output := sys.modules.get("anchorindex.storage.output_file"):
+    if output := sys.modules.get("anchorindex.runtime.files"):
         output.discard_staged_files()
     console.end_progress()
     os._exit(_SIGNALLED + number)

@@ -52,8 +52,8 @@ def query(
     threads: options.Threads = None,
 ) -> None:
     """Find every exact occurrence of each pattern."""
-    from anchorindex.parallel import thread_count
     from anchorindex.report import Report
+    from anchorindex.runtime.threads import thread_count
     from anchorindex.search.stream import Options
     from anchorindex.storage.index_file import load_index
 

@@ -53,11 +53,11 @@ def compare(
 
     By default sus, sus-tuned, bd, bd-random and minimizer-random, at -l 32, 64, 256 and 1024.
     """
-    from anchorindex.parallel import thread_count
+    from anchorindex.output import plots
     from anchorindex.reading.references import read_reference
-    from anchorindex.storage.container import is_index
+    from anchorindex.runtime.files import is_index
+    from anchorindex.runtime.threads import thread_count
     from anchorindex.studies import compare as study
-    from anchorindex.studies import plots
     from anchorindex.studies.choices import grid
 
     how = timed, thread_count(threads), console.progress
@@ -104,9 +104,9 @@ def density(
 
     By default the schemes of the SUS-anchor paper, at -l 4 to 256.
     """
-    from anchorindex.parallel import thread_count
+    from anchorindex.output import plots
+    from anchorindex.runtime.threads import thread_count
     from anchorindex.studies import density as study
-    from anchorindex.studies import plots
     from anchorindex.studies.choices import grid
 
     choices = grid(schemes or study.PAPER_SCHEMES, min_lengths or study.PAPER_MIN_LENGTHS, k=k, r=r)

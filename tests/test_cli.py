@@ -8,7 +8,8 @@ import pytest
 from texts import fasta, patterns_for
 
 import anchorindex
-from anchorindex import Index, rows
+from anchorindex import Index
+from anchorindex.output import rows
 from anchorindex.search import stream
 
 HEADER = ["seqID", "patternName", "strand", "start", "end"]

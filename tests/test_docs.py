@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import anchorindex
-from anchorindex.schemes.catalogue import SCHEME_NAMES
+from anchorindex.sampling.catalogue import SCHEME_NAMES
 
 ROOT = Path(__file__).parent.parent
 

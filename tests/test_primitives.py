@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from anchorindex.arrays import Bytes, Ints, Keys
-from anchorindex.kernels import primitives as p
-from anchorindex.kernels.jit import compiler, kernel, loader
+from anchorindex.runtime import primitives as p
+from anchorindex.runtime.arrays import Bytes, Ints, Keys
+from anchorindex.runtime.jit import compiler, kernel, loader
 
 
 def exercise(data: Bytes, keys: Keys, given: Ints, out: Ints, written: Bytes) -> None:

@@ -15,7 +15,7 @@ from texts import fasta
 
 import anchorindex
 from anchorindex import Index
-from anchorindex.kernels.jit import cache
+from anchorindex.runtime.jit import cache
 
 PROGRAM = [sys.executable, "-m", "anchorindex_cli"]
 
@@ -135,7 +135,7 @@ def test_no_writable_cache_folder(indexed, folder):
         "anchorindex",
         ignore=shutil.ignore_patterns("__pycache__"),
     )
-    for blocked in ("anchorindex/kernels/__pycache__", "home", f"anchorindex-{os.getuid()}"):
+    for blocked in ("anchorindex/runtime/__pycache__", "home", f"anchorindex-{os.getuid()}"):
         (folder / blocked).touch()
     settings = {"HOME": str(folder / "home"), "TMPDIR": str(folder), "PATH": os.environ["PATH"]}
     command = f"anchorindex query {indexed['chr1'][:20].decode()} --count"

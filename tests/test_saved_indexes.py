@@ -7,7 +7,7 @@ import pytest
 from texts import PROTEIN, hit_lists, patterns_for
 
 from anchorindex import CharacterOrder, Index
-from anchorindex.schemes.catalogue import SCHEME_NAMES
+from anchorindex.sampling.catalogue import SCHEME_NAMES
 from anchorindex.storage.container import FORMAT_VERSION
 
 SAVED = Path(__file__).parent / "saved"

@@ -9,9 +9,10 @@ import oracles
 import pytest
 from texts import TO_CODES, awkward_texts, random_text
 
-from anchorindex import AnchorIndexError, Index, sample_anchors, sampling
-from anchorindex.schemes.decycling import decycling_weights
-from anchorindex.schemes.greedy import greedy_kmers
+from anchorindex import AnchorIndexError, Index, sample_anchors
+from anchorindex.sampling import anchors as sampling
+from anchorindex.sampling.decycling import decycling_weights
+from anchorindex.sampling.greedy import greedy_kmers
 
 ORDERS = ["random", "lex", "antilex", "alternating", "abb", "abb-plus", "decycling"]
 ALPHABETS = {"dna": (b"ACGT", 4), "text": (b"abz\xff", 256)}

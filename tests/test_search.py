@@ -15,10 +15,10 @@ from texts import (
 
 from anchorindex import AnchorIndexError, CharacterOrder, Hit, Index, build
 from anchorindex.reading import patterns as pattern_reader
-from anchorindex.schemes.catalogue import SCHEME_NAMES, SchemeChoice
+from anchorindex.sampling.catalogue import SCHEME_NAMES, SchemeChoice
 from anchorindex.search import anchored, scan, stream
 from anchorindex.sorting import anchors, items
-from anchorindex.storage import contents
+from anchorindex.storage import sections
 from anchorindex.text.alphabet import Alphabet
 from anchorindex.text.reference import Chunk, ReferenceBuilder
 
@@ -98,7 +98,7 @@ def test_patterns_half_in_a_repeat_leave_few_candidates(rng, monkeypatch, orders
 
 
 def test_positions_wider_than_32_bits(rng, monkeypatch, tmp_path):
-    for module in (build, anchors, items, contents):
+    for module in (build, anchors, items, sections):
         monkeypatch.setattr(module, "position_bits", lambda length: 35)
     for records in awkward_references(rng, 400):
         index = check(rng, records, 12)

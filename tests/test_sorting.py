@@ -8,7 +8,7 @@ from texts import TO_CODES, awkward_texts, mutated, random_text
 from anchorindex.search.plain import stored_position
 from anchorindex.sorting import anchors as sorter
 from anchorindex.sorting import dense, items, landmarks
-from anchorindex.text.packed import pack_codes
+from anchorindex.text.packing import pack_codes
 
 
 def check(rng, text, positions=None, threads=1):

@@ -11,7 +11,9 @@ import oracles
 import pytest
 from texts import hit_lists, patterns_for, random_text
 
-from anchorindex import AnchorIndexError, Index, memory, sampling
+from anchorindex import AnchorIndexError, Index
+from anchorindex.sampling import anchors as sampling
+from anchorindex.sorting import budget as memory
 from anchorindex.sorting import items
 
 

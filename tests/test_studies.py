@@ -7,10 +7,10 @@ import oracles
 import pytest
 from texts import TO_CODES
 
-from anchorindex.kernels.suffix_array import count_in_suffix_array
-from anchorindex.schemes.catalogue import SCHEME_NAMES
+from anchorindex.sampling.catalogue import SCHEME_NAMES
 from anchorindex.sorting.dense import full_suffix_array
-from anchorindex.text.packed import pack_codes
+from anchorindex.studies.suffix_array import count_in_suffix_array
+from anchorindex.text.packing import pack_codes
 
 
 def rows_of(outcome):

@@ -6,11 +6,12 @@ import oracles
 import pytest
 from texts import PROTEIN, TO_CODES, awkward_texts, random_text
 
-from anchorindex import AnchorIndexError, CharacterOrder, sample_anchors, sampling
-from anchorindex.schemes import base
-from anchorindex.schemes.catalogue import SchemeChoice
+from anchorindex import AnchorIndexError, CharacterOrder, sample_anchors
+from anchorindex.sampling import anchors as sampling
+from anchorindex.sampling import scheme as base
+from anchorindex.sampling.catalogue import SchemeChoice
 from anchorindex.text.alphabet import Alphabet
-from anchorindex.text.packed import pack_codes
+from anchorindex.text.packing import pack_codes
 
 LENGTHS = [*range(1, 11), 16, 31, 32, 33, 39, 40, 41, 63, 64, 65, 72, 130]
 

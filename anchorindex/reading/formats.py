@@ -3,9 +3,9 @@
 import re
 
 from ..errors import InputError
-from ..kernels.parsing import FASTA, FASTQ
-from ..storage.container import MAGIC
+from ..runtime.files import INDEX_MAGIC
 from .blocks import Blocks
+from .parser import FASTA, FASTQ
 from .sources import wide_encoding
 
 _HEAD_BYTES = 1 << 16
@@ -16,7 +16,11 @@ _SEQRET = "download it as FASTA, or convert it with EMBOSS `seqret`"
 _ANNOTATION = "pass the FASTA file of the sequences that it refers to"
 _UNPACK = "unpack it and pass the files in it"
 _FOREIGN = (
-    (re.escape(MAGIC), "an anchorindex index", "pass the sequence file here, and this with -x"),
+    (
+        re.escape(INDEX_MAGIC),
+        "an anchorindex index",
+        "pass the sequence file here, and this with -x",
+    ),
     (rb"\s*LOCUS\s+\S+\s+\d+ (bp|aa)|LOCUS {4}", "a GenBank file", _SEQRET),
     (rb"\S+ +Genetic Sequence Data Bank", "a GenBank file", _SEQRET),
     (rb"\s*\d+ +\d+\s*\n\S+ +[A-Za-z-]{10}", "a PHYLIP file", _SEQRET),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError
-from ..parallel import spans
+from ..runtime.threads import spans
 from ..text.alphabet import SEQUENCE_CHARACTERS
 from ..text.reference import Chunk
 from .blocks import BLOCK_BYTES

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import offsets_of
 from ..errors import InputError, UsageError
-from ..kernels.parsing import FASTA
+from ..runtime.arrays import offsets_of
 from ..text.alphabet import EVIDENCE, WHITESPACE, Alphabet, Census
 from ..text.names import table_of
 from ..text.reference import Chunk
 from .blocks import BLOCK_BYTES
 from .formats import after_preamble, head_of, refuse_foreign, syntax_of
+from .parser import FASTA
 from .records import parse_records
 from .sources import as_narrow_text, file_name, is_named_like_sequences, label_of, open_source, stem
 

@@ -9,18 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import offsets_of
 from ..errors import InputError, InputWarning, UsageError
-from ..kernels.names import NameTable
-from ..kernels.parsing import LINES
 from ..limits import MAX_PATTERN_LENGTH
-from ..storage.container import is_index
+from ..runtime.arrays import offsets_of
+from ..runtime.files import is_index
 from ..text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
-from ..text.names import join_names, name_at, no_names
+from ..text.names import NameTable, join_names, name_at, no_names
 from ..text.patterns import Patterns, from_joined, in_place
 from ..text.reference import Chunk
 from .formats import after_preamble, head_of, refuse_foreign, syntax_of
 from .inputs import Letters, as_bytes
+from .parser import LINES
 from .records import parse_records
 from .sources import as_narrow_text, is_named_like_sequences, label_of, open_source
 

@@ -5,16 +5,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..arrays import Bytes, ints
 from ..errors import InputError
-from ..kernels import parsing
-from ..kernels.names import NameTable
-from ..kernels.parsing import Parsed, parse_block
-from ..kernels.primitives import BYTE_LANES
 from ..limits import MAX_NAME_BYTES
+from ..runtime.arrays import Bytes, ints
+from ..runtime.primitives import BYTE_LANES
 from ..text.alphabet import SEQUENCE_CHARACTERS
-from ..text.names import in_utf8
+from ..text.names import NameTable, in_utf8
 from ..text.reference import Chunk
+from . import parser
+from .parser import Parsed, parse_block
 
 _BLANKS = b" \t\v\f\xa0\x1a"  # with Latin-1's no-break space and the end-of-file mark of DOS
 # A byte-order mark, which `cat` leaves mid-file, and the spaces that come from web pages.
@@ -23,12 +22,12 @@ _CUT_OFF = "download or copy the file again"
 
 
 def _byte_classes(verbatim: bool) -> Bytes:
-    classes = np.full(256, parsing.LETTER if verbatim else parsing.FORBIDDEN, np.uint8)
+    classes = np.full(256, parser.LETTER if verbatim else parser.FORBIDDEN, np.uint8)
     if not verbatim:
-        classes[list(SEQUENCE_CHARACTERS)] = parsing.LETTER
-        classes[list(_BLANKS)] = parsing.BLANK
-        classes[list(b";#")] = parsing.COMMENT
-    classes[list(b"\r\n")] = parsing.LINE_END
+        classes[list(SEQUENCE_CHARACTERS)] = parser.LETTER
+        classes[list(_BLANKS)] = parser.BLANK
+        classes[list(b";#")] = parser.COMMENT
+    classes[list(b"\r\n")] = parser.LINE_END
     return classes
 
 
@@ -47,18 +46,18 @@ def _without_invisibles(blocks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _problem(status: int, byte: int, syntax: int) -> str:
-    if status == parsing.NO_HEADER:
+    if status == parser.NO_HEADER:
         return "a FASTQ header, starting with '@', belongs here; mend the record before this line"
-    if status == parsing.NO_QUALITY:
+    if status == parser.NO_QUALITY:
         return f"the FASTQ record before this line is cut off; {_CUT_OFF}"
-    if status == parsing.QUALITY_TOO_LONG:
+    if status == parser.QUALITY_TOO_LONG:
         return "this FASTQ record's quality and sequence differ in length; mend or remove it"
-    if byte == ord(">") and syntax == parsing.FASTA:
+    if byte == ord(">") and syntax == parser.FASTA:
         return (
             "a header is glued to a sequence line, as when `cat` joins files that lack a final "
             "newline; put it on its own line, or pass the files one by one"
         )
-    if byte == ord(">") and syntax == parsing.LINES:
+    if byte == ord(">") and syntax == parser.LINES:
         return "a FASTA header follows lines that have none; give every pattern a header, or none"
     shown = repr(chr(byte)) if 32 < byte < 127 else f"byte 0x{byte:02x}"
     return f"{shown} cannot be part of a sequence; remove it (other text needs --alphabet text)"
@@ -72,9 +71,9 @@ def parse_records(
     FASTA may open with letters that have no header; they belong to no record of these chunks.
     """
     classes = _byte_classes(verbatim)
-    state = np.zeros(parsing.STATE_SLOTS, np.int64)
-    state[parsing.LINE] = 1
-    state[parsing.PART] = parsing.BETWEEN_RECORDS if syntax == parsing.FASTQ else parsing.SEQUENCE
+    state = np.zeros(parser.STATE_SLOTS, np.int64)
+    state[parser.LINE] = 1
+    state[parser.PART] = parser.BETWEEN_RECORDS if syntax == parser.FASTQ else parser.SEQUENCE
     starts = lines = name_offsets = ints(0)
     names = np.empty(0, np.uint8)
     unread = b""
@@ -89,21 +88,21 @@ def parse_records(
         letters = np.empty(len(block) + BYTE_LANES, np.uint8)
         parsed = Parsed(letters, starts, lines, names, name_offsets)
         status = parse_block(np.frombuffer(block, np.uint8), syntax, classes, state, parsed)
-        unread, count = block[state[parsing.READ] :], state[parsing.RECORDS]
-        if status != parsing.OK:
+        unread, count = block[state[parser.READ] :], state[parser.RECORDS]
+        if status != parser.OK:
             problem = _problem(status, unread[0], syntax)
-            raise InputError(f"{label}, line {state[parsing.LINE]}: {problem}")
+            raise InputError(f"{label}, line {state[parser.LINE]}: {problem}")
         offsets = name_offsets[: count + 1].copy()
         too_long = lines[:count][np.diff(offsets) > MAX_NAME_BYTES]
         if len(too_long) or len(unread) > MAX_NAME_BYTES + 1:
             raise InputError(
-                f"{label}, line {too_long[0] if len(too_long) else state[parsing.LINE]}: the name "
+                f"{label}, line {too_long[0] if len(too_long) else state[parser.LINE]}: the name "
                 f"is longer than {MAX_NAME_BYTES:,} bytes; check that a line break ends the header"
             )
         last_header = lines[count - 1] if count else last_header
         table = in_utf8(NameTable(names[: offsets[-1]].copy(), offsets))
         yield Chunk(
-            letters[: state[parsing.LETTERS]], starts[:count].copy(), table, lines[:count].copy()
+            letters[: state[parser.LETTERS]], starts[:count].copy(), table, lines[:count].copy()
         )
-    if syntax == parsing.FASTQ and state[parsing.PART] != parsing.BETWEEN_RECORDS:
+    if syntax == parser.FASTQ and state[parser.PART] != parser.BETWEEN_RECORDS:
         raise InputError(f"{label}, line {last_header}: this FASTQ record is cut off; {_CUT_OFF}")

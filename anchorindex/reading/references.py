@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..arrays import GrowingArray, Ints
 from ..errors import InputError, InputWarning, UsageError
+from ..runtime.arrays import GrowingArray, Ints
 from ..text.alphabet import Alphabet, Census, parse_alphabet
 from ..text.names import name_at, rename_repeats, repeated_names
 from ..text.reference import Reference, ReferenceBuilder

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Ints, ints
-from ..kernels.search import Probes, Queries, collect_hits, find_ranges
-from ..storage.contents import Contents
+from ..built import BuiltIndex
+from ..runtime.arrays import Ints, ints
+from .lookup import Probes, Queries, collect_hits, find_ranges
 from .queries import of_patterns, subset
 
 _MANY = 256  # candidates, for which another window is worth a try
@@ -19,7 +19,7 @@ def _query_sizes(probes: Probes) -> Ints:
 class AnchoredSearch:
     """The ranges of the sorted anchors that hold each query's occurrences."""
 
-    def __init__(self, index: Contents, queries: Queries) -> None:
+    def __init__(self, index: BuiltIndex, queries: Queries) -> None:
         self._index = index
         self._stored = index.reference.text, index.by_suffix, index.by_prefix
         self._queries = queries

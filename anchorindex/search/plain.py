@@ -12,15 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
-from ..kernels.patterns import AMBIGUOUS
-from ..kernels.placing import HitColumns
-from ..kernels.search import SortedAnchors
-from ..storage.contents import Contents
+from ..built import BuiltIndex, SortedAnchors
+from ..runtime.arrays import Ints
 from ..text.alphabet import BASE_CODES, WHITESPACE, Alphabet
-from ..text.packed import unpack
+from ..text.packing import unpack
 from ..text.patterns import Patterns
 from ..text.reference import Reference
+from .placing import HitColumns
+from .queries import AMBIGUOUS
 
 _COMPLEMENT = bytes.maketrans(b"\0\1\2\3", b"\3\2\1\0")
 # Beyond these, loading the compiled search is quicker.
@@ -42,7 +41,7 @@ def stored_position(order: SortedAnchors, entry: int) -> int:
     return word >> (64 - bit - order.width) & (1 << order.width) - 1
 
 
-def _side_range(index: Contents, pattern: bytes, anchor: int, leftward: bool) -> _Range:
+def _side_range(index: BuiltIndex, pattern: bytes, anchor: int, leftward: bool) -> _Range:
     text, order = index.reference.text, index.by_prefix if leftward else index.by_suffix
     side = pattern[anchor::-1] if leftward else pattern[anchor:]
 
@@ -58,7 +57,7 @@ def _side_range(index: Contents, pattern: bytes, anchor: int, leftward: bool) ->
     return _Range(order, range(low, bisect.bisect_right(range(end), side, low, key=text_side)))
 
 
-def _occurrences(index: Contents, pattern: bytes) -> set[int] | None:
+def _occurrences(index: BuiltIndex, pattern: bytes) -> set[int] | None:
     """Where the pattern starts in the packed text, or None if there is too much to check."""
     found = set()
     for anchor in set(index.scheme.plain_candidates(pattern[: index.scheme.min_length])):
@@ -102,7 +101,7 @@ def _strands(letters: bytes, alphabet: Alphabet, both_strands: bool) -> dict[int
 
 
 def plain_search(
-    index: Contents, patterns: Patterns, both_strands: bool
+    index: BuiltIndex, patterns: Patterns, both_strands: bool
 ) -> tuple[HitColumns, Ints] | None:
     """The hits and the patterns' lengths, or None if this is no job for Python."""
     if (

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, ints
-from ..kernels.names import NameTable
-from ..kernels.placing import HitColumns, place_hits
+from ..built import BuiltIndex
 from ..limits import MAX_ORDERS
-from ..parallel import spans, stream_map
-from ..storage.contents import Contents
+from ..runtime.arrays import Ints, ints
+from ..runtime.threads import spans, stream_map
+from ..text.names import NameTable
 from ..text.patterns import Patterns, join_patterns
 from .anchored import AnchoredSearch
+from .placing import HitColumns, place_hits
 from .plain import plain_search
 from .queries import PackedPatterns
 from .scan import Scan
@@ -44,7 +44,7 @@ def no_hits(room: int = 0) -> HitColumns:
 
 
 class _BatchSearch:
-    def __init__(self, index: Contents, patterns: Patterns, options: Options) -> None:
+    def __init__(self, index: BuiltIndex, patterns: Patterns, options: Options) -> None:
         self._reference = index.reference
         self._names = patterns.names
         packed = PackedPatterns(patterns, index.reference.alphabet, options.both_strands)
@@ -120,7 +120,7 @@ def _gathered(batches: Iterable[Patterns], min_length: int) -> Iterator[Patterns
         yield join_patterns(held)
 
 
-def search(index: Contents, batches: Iterable[Patterns], options: Options) -> Iterator[Answer]:
+def search(index: BuiltIndex, batches: Iterable[Patterns], options: Options) -> Iterator[Answer]:
     def answer(patterns: Patterns) -> Answer:
         if options.prefer_plain and (found := plain_search(index, patterns, options.both_strands)):
             hits, lengths = found

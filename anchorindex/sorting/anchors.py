@@ -4,16 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Ints, Positions, ints
-from ..kernels.positions import pack_positions
-from ..kernels.search import SAMPLE_STEP, SortedAnchors
-from ..kernels.sorting import LENGTH_MASK, leading_words
-from ..kernels.words import PackedText
-from ..memory import MOST_SORTED_AT_ONCE
-from ..parallel import run_all, spans
-from ..text.packed import reverse
+from ..built import (
+    SAMPLE_STEP,
+    SortedAnchors,
+    pack_positions,
+    packed_position_bytes,
+    position_bits,
+    sample_count,
+)
+from ..runtime.arrays import Ints, Positions, ints
+from ..runtime.threads import run_all, spans
+from ..text.packing import reverse
+from ..text.words import PackedText
 from . import dense, items, landmarks
-from .sizes import packed_position_bytes, position_bits, sample_count
+from .budget import MOST_SORTED_AT_ONCE
+from .items import LENGTH_MASK, leading_words
 
 _Sorter = Callable[[PackedText, Ints, int], None]
 

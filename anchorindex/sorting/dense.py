@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
-from ..kernels.words import PackedText
-from ..memory import available_bytes
-from ..text.packed import unpack
+from ..runtime.arrays import Ints
+from ..runtime.memory import available_bytes
+from ..text.packing import unpack
+from ..text.words import PackedText
 from .landmarks import find_landmarks
 
 _DENSE = 16  # With a landmark every so many letters, doubling costs what a full sort does.

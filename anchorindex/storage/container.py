@@ -10,11 +10,11 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bytes
 from ..errors import IndexFileError, naming_file
-from ..parallel import spans
+from ..runtime.arrays import Bytes
+from ..runtime.files import INDEX_MAGIC
+from ..runtime.threads import spans
 
-MAGIC = b"\x89ANX\r\n\x1a\n"
 FORMAT_VERSION = 1
 
 _HEADER = struct.Struct("<8sIIQ")  # magic, version, sections, file size
@@ -69,23 +69,12 @@ def write_container(file: BinaryIO, sections: Mapping[str, Bytes]) -> None:
         )
         parts += [content, padding]
         offset += padded_size(len(content))
-    header = _HEADER.pack(MAGIC, FORMAT_VERSION, len(sections), offset) + b"".join(entries)
+    header = _HEADER.pack(INDEX_MAGIC, FORMAT_VERSION, len(sections), offset) + b"".join(entries)
     header = header.ljust(header_size(len(sections)) - _CHECKSUM.size, b"\0")
     file.write(header + _CHECKSUM.pack(zlib.crc32(header)))
     for part in parts:
         for span in spans(len(part), _PIECE):
             file.write(part[span].data)
-
-
-def is_index(path: str) -> bool:
-    """Whether this is a regular file that starts like an index. A pipe is left unopened."""
-    try:
-        if os.path.isfile(path):
-            with open(path, "rb") as file:
-                return file.read(len(MAGIC)) == MAGIC
-    except OSError:
-        pass
-    return False
 
 
 def damaged(path: str, what: str) -> IndexFileError:
@@ -108,7 +97,7 @@ def _map_file(path: str) -> mmap.mmap:
         raise IndexFileError(f"{path}: an index is a regular file; pass the .anx file itself")
     with naming_file(path), open(path, "rb") as file:
         start = file.read(_HEADER.size)
-        if not MAGIC.startswith(start[: len(MAGIC)]):
+        if not INDEX_MAGIC.startswith(start[: len(INDEX_MAGIC)]):
             raise IndexFileError(
                 f"{path}: not an anchorindex index; if it holds sequences, "
                 f"make one with `anchorindex build {path}`"

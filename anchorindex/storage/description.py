@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..schemes.base import Scheme, density_factor
-from ..schemes.catalogue import parameter_name
+from ..sampling.catalogue import parameter_name
+from ..sampling.scheme import Scheme, density_factor
 from ..text.reference import Reference
 from .container import FORMAT_VERSION
-from .contents import file_sizes
+from .sections import file_sizes
 
 
 def suffix_array_bytes(length: int) -> int:

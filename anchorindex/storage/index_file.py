@@ -3,9 +3,10 @@
 import os
 from typing import NamedTuple
 
+from ..built import BuiltIndex
+from ..runtime.files import check_index_output, replacing
 from .container import check_sections, read_container, write_container
-from .contents import Contents, from_container, to_sections
-from .output_file import check_index_output, replacing
+from .sections import from_container, to_sections
 
 
 class FileIdentity(NamedTuple):
@@ -13,13 +14,13 @@ class FileIdentity(NamedTuple):
     checksum: int
 
 
-def save_index(contents: Contents, path: str, force: bool = False) -> None:
+def save_index(contents: BuiltIndex, path: str, force: bool = False) -> None:
     check_index_output(path, force)
     with replacing(path) as file:
         write_container(file, to_sections(contents))
 
 
-def load_index(path: str, verify: bool = False) -> tuple[Contents, FileIdentity]:
+def load_index(path: str, verify: bool = False) -> tuple[BuiltIndex, FileIdentity]:
     """The header and the tables are always checked; the text and the anchors with `verify`."""
     container = read_container(path)
     if verify:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..errors import UsageError
-from ..schemes.catalogue import MULTI_ORDER_NAMES, SchemeChoice, parameter_name
+from ..sampling.catalogue import MULTI_ORDER_NAMES, SchemeChoice, parameter_name
 
 
 def grid(

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..build import Progress
-from ..sampling import sample
-from ..schemes.base import Scheme, window_count
-from ..schemes.catalogue import SchemeChoice
+from ..sampling.anchors import sample
+from ..sampling.catalogue import SchemeChoice
+from ..sampling.scheme import Scheme, window_count
 from ..storage.description import describe, suffix_array_bytes
 from ..storage.index_file import load_index
 from ..text.reference import Reference

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..build import Progress
 from ..limits import check_range
-from ..sampling import sample
-from ..schemes.base import density_factor
-from ..schemes.catalogue import SchemeChoice
+from ..sampling.anchors import sample
+from ..sampling.catalogue import SchemeChoice
+from ..sampling.scheme import density_factor
 from ..text.alphabet import Alphabet
-from ..text.packed import pack_codes
+from ..text.packing import pack_codes
 from .compare import Row
 
 PAPER_SCHEMES = (

@@ -7,20 +7,20 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import Bytes
 from ..build import build_contents, sample_and_sort
+from ..built import BuiltIndex
 from ..errors import NotEnoughMemoryError
 from ..index import Index
-from ..kernels.suffix_array import count_in_suffix_array
-from ..memory import available_bytes
-from ..schemes.base import Scheme, window_count
-from ..schemes.catalogue import SchemeChoice
+from ..runtime.arrays import Bytes
+from ..runtime.memory import available_bytes
+from ..sampling.catalogue import SchemeChoice
+from ..sampling.scheme import Scheme, window_count
 from ..sorting.dense import full_suffix_array
-from ..storage.contents import Contents
 from ..storage.description import suffix_array_bytes
 from ..text.alphabet import Alphabet
-from ..text.packed import pack_codes, unpack
+from ..text.packing import pack_codes, unpack
 from ..text.reference import Reference
+from .suffix_array import count_in_suffix_array
 
 Result = TypeVar("Result")
 Times = dict[str, float | None]
@@ -59,7 +59,7 @@ class Stopwatch:
         each = 1e6 * _warm_seconds(search) / patterns if patterns else None
         return {"build_seconds": build, "query_microseconds": each}
 
-    def _index_times(self, build: Callable[[], Contents]) -> Times:
+    def _index_times(self, build: Callable[[], BuiltIndex]) -> Times:
         contents = build()  # This may load or compile kernels, so it is not the one timed.
         patterns = self._windows(contents.scheme.min_length)
         if self._reference.alphabet is Alphabet.DNA:

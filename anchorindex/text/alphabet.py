@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Bytes, Ints
 from ..errors import UsageError
-from ..kernels.words import BYTE_SHIFT, DNA_SHIFT
+from ..runtime.arrays import Bytes, Ints
+from .words import BYTE_SHIFT, DNA_SHIFT
 
 WHITESPACE = string.whitespace.encode()
 # What a sequence may hold: letters, stop codons and alignment gaps.

@@ -1,15 +1,33 @@
-"""Make and read the name tables that `kernels/names.py` defines."""
+"""Lists of names, held as one string of bytes."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, ints, offsets_of
-from ..kernels.names import NameTable, hash_names
+from ..runtime.arrays import Bytes, Ints, ints, offsets_of
+from ..runtime.jit import kernel
 
 _ESCAPES = {code: f"\\x{code:02x}" for code in (*range(32), 127)}
 _ESCAPES |= {9: "\\t", 10: "\\n", 13: "\\r"}
+
+
+class NameTable(NamedTuple):
+    """Name i is data[offsets[i] : offsets[i + 1]], in UTF-8."""
+
+    data: Bytes
+    offsets: Ints
+
+
+@kernel
+def hash_names(names: NameTable, hashes: Ints) -> None:
+    """An FNV-1a hash of each name."""
+    for name in range(len(hashes)):
+        value = -0x340D631B7BDDDCDB
+        for index in range(names.offsets[name], names.offsets[name + 1]):
+            value = (value ^ names.data[index]) * 0x100000001B3
+        hashes[name] = value
 
 
 def printable(text: str) -> str:

@@ -8,13 +8,39 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bytes, Ints, ints
-from ..kernels.names import NameTable
-from ..kernels.patterns import BytesLayout, locate_bytes
-from .names import join_names, no_names
+from ..runtime.arrays import Bytes, Ints, ints
+from ..runtime.jit import inline, kernel
+from ..runtime.primitives import byte_swap, bytes_at, load_word
+from .names import NameTable, join_names, no_names
 
 _HEADER = object.__basicsize__
 _LIST_ITEMS = _HEADER + 8  # where a list points to its items, after its size
+
+
+class BytesLayout(NamedTuple):
+    """Where CPython keeps the fields of a `bytes` object."""
+
+    type_address: int
+    type_offset: int
+    size_offset: int
+    data_offset: int
+
+
+@inline
+def _integer_at(address: int) -> int:
+    return byte_swap(load_word(bytes_at(address, 8), 0))
+
+
+@kernel
+def locate_bytes(items: int, layout: BytesLayout, addresses: Ints, sizes: Ints) -> int:
+    """Note where the objects that `items` points to keep their bytes; 0 if one is no `bytes`."""
+    for index in range(len(sizes)):
+        item = _integer_at(items + 8 * index)
+        if _integer_at(item + layout.type_offset) != layout.type_address:
+            return 0
+        addresses[index] = item + layout.data_offset
+        sizes[index] = _integer_at(item + layout.size_offset)
+    return 1
 
 
 class Patterns(NamedTuple):

@@ -5,17 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bytes, GrowingArray, Ints, ints
 from ..errors import InputError
-from ..kernels.names import NameTable
-from ..kernels.packing import append_bases
-from ..kernels.placing import Layout
-from ..kernels.words import MARGIN, PackedText
 from ..limits import MAX_TEXT_LENGTH
-from ..parallel import spans
+from ..runtime.arrays import Bytes, GrowingArray, Ints, ints
+from ..runtime.threads import spans
 from .alphabet import Alphabet, upper_case
-from .names import join_names, no_names, table_of
-from .packed import packed_bytes
+from .layout import Layout
+from .names import NameTable, join_names, no_names, table_of
+from .packing import append_bases, packed_bytes
+from .words import MARGIN, PackedText
 
 _PACKING_PIECE = 1 << 22
 

@@ -1,0 +1,1 @@
+"""Output formats: results as lines of text, and plots."""

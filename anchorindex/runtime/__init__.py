@@ -1,0 +1,1 @@
+"""What every stage runs on: the kernel compiler, primitives, threads, memory and files."""

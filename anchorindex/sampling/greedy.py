@@ -1,0 +1,117 @@
+"""GreedyMini's rule (Golan et al. 2025) for ordering k-mers so that few contexts are charged.
+
+Context s is the w + 1 k-mers kmers[s : s + w + 1], that is, two successive windows. It is charged,
+meaning that the minimizer changes, if its smallest k-mer is its first, or its last and unique.
+
+The contexts are not taken from the text, so the order aims at a low density on random text over
+the same letters, as in the paper's comparison.
+"""
+
+import functools
+
+import numpy as np
+
+from ..runtime.arrays import Bytes, Ints, ints
+from ..runtime.jit import inline, kernel
+from .hashing import random_words
+
+_MOST_ENUMERATED = 1 << 18
+_SAMPLED = 1 << 20
+
+
+@inline
+def _tally(
+    kmers: Ints, previous: Ints, w: int, low: int, high: int, step: int, held: Ints, charged: Ints
+) -> None:
+    """Add `step` to the counts of each k-mer for each of the contexts [low, high)."""
+    for context in range(low, high):
+        charged[kmers[context]] += step
+        if previous[context + w] < context:
+            charged[kmers[context + w]] += step
+    for position in range(low, high + w):
+        # A context counts a k-mer once: at its first occurrence there.
+        contexts = min(high, position + 1) - max(low, position - w, previous[position] + 1)
+        held[kmers[position]] += step * max(0, contexts)
+
+
+@kernel
+def rank_greedily(
+    kmers: Ints,
+    w: int,
+    previous: Ints,
+    latest: Ints,
+    held: Ints,
+    charged: Ints,
+    decided: Bytes,
+    ranked: Ints,
+) -> int:
+    """List k-mers in `ranked`, smallest first, until each context holds one; returns how many.
+
+    Invariant: of the contexts that hold no listed k-mer, held[x] hold x and charged[x] would be
+    charged by it. The next k-mer has the lowest ratio of the two, the lowest number on a tie.
+    `latest` starts as -1 and `held`, `charged` and `decided` as 0.
+    """
+    for position in range(len(kmers)):
+        previous[position] = latest[kmers[position]]
+        latest[kmers[position]] = position
+    contexts = len(kmers) - w
+    _tally(kmers, previous, w, 0, contexts, 1, held, charged)
+    for count in range(len(held)):
+        best = -1
+        for kmer in range(len(held)):
+            if held[kmer] and (best < 0 or charged[kmer] * held[best] < charged[best] * held[kmer]):
+                best = kmer
+        if best < 0:
+            return count
+        ranked[count] = best
+        position = latest[best]
+        while position >= 0:
+            # Decided contexts come in stretches of w + 1, so the open ones here are contiguous.
+            low, high = max(0, position - w), min(contexts, position + 1)
+            while low < high and decided[low]:
+                low += 1
+            while low < high and decided[high - 1]:
+                high -= 1
+            if low < high:
+                _tally(kmers, previous, w, low, high, -1, held, charged)
+                for context in range(low, high):
+                    decided[context] = 1
+            position = previous[position]
+    return len(held)
+
+
+def _de_bruijn(sigma: int, length: int) -> list[int]:
+    """A string that holds every string of this length once: Lyndon words, joined in order."""
+    sequence, word = [], [0]
+    while word:
+        if length % len(word) == 0:
+            sequence += word
+        word = (word * length)[:length]
+        while word and word[-1] == sigma - 1:
+            word.pop()
+        if word:
+            word[-1] += 1
+    return sequence + [0] * (length - 1)
+
+
+@functools.lru_cache(maxsize=1)
+def _contexts(sigma: int, length: int) -> Ints:
+    """A string whose substrings of this length are the contexts to train on."""
+    if length < 64 and sigma**length <= _MOST_ENUMERATED:
+        return np.array(_de_bruijn(sigma, length))
+    return (random_words(_SAMPLED + length, seed=0) % sigma).astype(np.int64)
+
+
+@functools.lru_cache(maxsize=64)
+def greedy_kmers(letters: bytes, shift: int, k: int, min_length: int) -> Ints:
+    """The smallest k-mers, in order. All others follow them lexicographically."""
+    string = np.frombuffer(letters, np.uint8)[_contexts(len(letters), min_length + 1)]
+    kmers = np.zeros(len(string) - k + 1, np.int64)
+    for depth in range(k):
+        kmers = kmers << (1 << shift) | string[depth : depth + len(kmers)]
+    size = 1 << (k << shift)
+    held, charged, ranked = np.zeros((3, size), np.int64)
+    decided = np.zeros(len(kmers), np.uint8)
+    links = ints(len(kmers)), np.full(size, -1)
+    count = rank_greedily(kmers, min_length - k + 1, *links, held, charged, decided, ranked)
+    return ranked[:count].copy()

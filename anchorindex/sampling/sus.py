@@ -1,0 +1,118 @@
+"""SUS-anchors, under one character-based order or several."""
+
+import operator
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..limits import MAX_ORDERS
+from ..runtime.arrays import Bytes, Ints, Keys, ints, offsets_of
+from ..runtime.primitives import KEY_LANES
+from ..text.words import PackedText
+from .orders import affine_masks, anti_lexicographic, letter_count, ranks_of, row_at
+from .runs import Runs, cover_windows
+from .scheme import Scheme, block_lengths, empty_runs, first_runs, single_windows
+from .sus_streaming import Order, stream_runs
+from .sus_vector import KEY_SLACK, rescan_runs
+
+
+class SusScheme(Scheme):
+    """Each order's candidate is the start of the window's smallest unique suffix."""
+
+    def __init__(self, name: str, min_length: int, tables: Sequence[Bytes], cycle: int = 1) -> None:
+        self.name = name
+        self.min_length = min_length
+        self.orders = len(tables)
+        self.forward = self.orders == 1
+        self.tables = np.array(tables, np.uint8)
+        self.cycle = cycle
+        self._orders = [
+            Order(table.ravel(), len(table), cycle, *affine_masks(table, cycle))
+            for table in self.tables
+        ]
+
+    @classmethod
+    def standard(cls, name: str, min_length: int, shift: int) -> "SusScheme":
+        """`sus`, `sus-lex` or `sus-alternating`."""
+        rising, falling = anti_lexicographic(ranks_of([], shift))
+        table = np.array([rising, rising if name == "sus-lex" else falling])
+        return cls(name, min_length, [table], cycle=2 if name == "sus-alternating" else 1)
+
+    @classmethod
+    def restore(
+        cls, name: str, min_length: int, shift: int, parameters: dict[str, int], table: Bytes
+    ) -> "SusScheme":
+        letters, cycle = letter_count(shift), operator.index(parameters["cycle"])
+        tables = table.reshape(parameters["orders"], -1, letters)
+        orders, rows, _ = tables.shape
+        permutations = (np.sort(tables) == np.arange(letters)).all()
+        if not (permutations and orders <= MAX_ORDERS and rows >= 2 and 1 <= cycle <= rows):
+            raise ValueError("not a table of orders")
+        return cls(name, min_length, list(tables), cycle)
+
+    def stored(self) -> tuple[dict[str, int], Bytes]:
+        return {"orders": self.orders, "cycle": self.cycle}, self.tables.ravel()
+
+    def runs(self, text: PackedText, blocks: Ints) -> Runs:
+        each = [self._rescan(text, order, blocks) for order in self._orders]
+        return each[0] if self.orders == 1 else cover(each, blocks)
+
+    def candidates(self, text: PackedText, windows: Ints) -> Ints:
+        blocks = single_windows(windows)
+        each = [self._rescan(text, order, blocks).anchors for order in self._orders]
+        return each[0] if self.orders == 1 else np.stack(each, axis=1).ravel()
+
+    def _rescan(self, text: PackedText, order: Order, blocks: Ints) -> Runs:
+        lengths = block_lengths(blocks)
+        runs = empty_runs(int(lengths.sum()))
+        keys = _aligned_keys(lengths.max(initial=0) + self.min_length + KEY_SLACK)
+        state = np.zeros(2, np.int64)
+        while rescan_runs(text, order, self.min_length, blocks, keys, runs, state):
+            first, stop = blocks[state[0] : state[0] + 2]
+            state[:] = state[0] + 2, self._stream(text, order, slice(first, stop), runs, state[1])
+        return first_runs(runs, state[1])
+
+    def _stream(self, text: PackedText, order: Order, span: slice, runs: Runs, count: int) -> int:
+        length = self.min_length
+        ring = 1 << (length + 1).bit_length()
+        room = ints(ring), ints(ring), ints(length + 1)
+        return stream_runs(text, order, length, span.start, span.stop, runs, count, *room)
+
+    def streamed_runs(self, text: PackedText, span: slice) -> Runs:
+        """The first order's runs by the streaming algorithm alone; `runs` must agree with it."""
+        runs = empty_runs(span.stop - span.start)
+        return first_runs(runs, self._stream(text, self._orders[0], span, runs, 0))
+
+    def plain_candidates(self, window: bytes) -> list[int]:
+        return [_smallest_suffix(window, table, self.cycle) for table in self.tables]
+
+
+def _aligned_keys(count: int) -> Keys:
+    """Starting on a cache line, so that no vector of keys is stored across two."""
+    room = np.empty(count + KEY_LANES, np.uint16)
+    return room[-room.ctypes.data // 2 % KEY_LANES :]
+
+
+def cover(each: Sequence[Runs], blocks: Ints) -> Runs:
+    """From each order's runs, few anchors that leave no window without one of its candidates."""
+    bounds = offsets_of(np.array([len(runs.anchors) for runs in each]))
+    joined = Runs(*(np.concatenate(column) for column in zip(*each, strict=True)))
+    chosen = empty_runs(len(joined.anchors))
+    return first_runs(chosen, cover_windows(joined, bounds, blocks, chosen))
+
+
+def _smallest_suffix(window: bytes, table: Bytes, cycle: int) -> int:
+    """Only the occurrences of the smallest first letter compete."""
+    first_ranks = window.translate(table[0].tobytes().ljust(256))
+    smallest = next(rank for rank in range(256) if rank in first_ranks)
+    best = start = first_ranks.find(smallest)
+    while (start := first_ranks.find(smallest, start + 1)) >= 0:
+        depth = 1
+        while start + depth < len(window) and window[start + depth] == window[best + depth]:
+            depth += 1
+        if start + depth == len(window):
+            break  # The rest repeats what follows the best, so it holds nothing smaller.
+        row = row_at(depth, len(table), cycle)
+        if table.item(row, window[start + depth]) < table.item(row, window[best + depth]):
+            best = start
+    return best
