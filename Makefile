@@ -6,8 +6,10 @@ DEMO_PATTERNS := AGCTTTTCATTCTGACTGCAACGGGCAATATGTCTCTGTGTGGATTAAAAAAAGAGTGTCTGA
 	GTGCCAGCAGCCGCGGTAATACGGAGGGTGCAAGCGTTAATCGGAATTACTGGGCGTAAAGCGCAC
 KERNEL_TESTS := (test_primitives or test_sus.py or test_schemes or test_sorting or test_search \
 	or test_saved or fuzzed or damage_behind or test_formats) and not greedy
+LOWEST := .venv/lowest
+INSTALLED_TESTS := tests/test_released.py tests/test_cli.py tests/test_docs.py tests/installed
 
-.PHONY: demo test test-native test-generic lint bench bench-scale clean
+.PHONY: demo test test-native test-generic test-installed lint bench bench-scale clean
 
 demo: $(INSTALLED)
 	$(BIN)/anchorindex build data/NC_008253.fna.gz
@@ -22,6 +24,18 @@ test-native: $(INSTALLED)
 # The tests that exercise kernels, compiled for a generic CPU and with every array access checked.
 test-generic: $(INSTALLED)
 	NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -p no:cacheprovider -k "$(KERNEL_TESTS)"
+
+# The sdist, made into a wheel and installed beside the lowest allowed version of every dependency.
+# Building it compiles every kernel, and the tests then run from the unpacked sdist.
+test-installed:
+	rm -rf $(LOWEST)
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/pip install --quiet --quiet --requirement $(LOWEST)/requirements.txt build pytest
+	$(LOWEST)/bin/python -m build --no-isolation --outdir $(LOWEST) > $(LOWEST)/build.log
+	$(LOWEST)/bin/pip install --quiet --quiet --no-deps $(LOWEST)/*.whl
+	tar -xzf $(LOWEST)/*.tar.gz -C $(LOWEST)
+	cd $(LOWEST)/anchorindex-*/ && ../bin/pytest -q $(INSTALLED_TESTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -28,6 +28,10 @@ class NotEnoughMemoryError(AnchorIndexError, MemoryError):
     """A build would not fit into the memory that is free."""
 
 
+class CompilerError(AnchorIndexError, RuntimeError):
+    """A kernel cannot be compiled or loaded in this environment."""
+
+
 class InputWarning(UserWarning):
     """An input was read, but holds something that its owner should know of."""
 

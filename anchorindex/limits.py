@@ -1,6 +1,7 @@
 """The stated limits, and the check that arguments keep to them."""
 
 import operator
+import re
 
 from .errors import UsageError
 
@@ -25,3 +26,13 @@ def check_range(what: str, value: int, low: int, high: int) -> int:
 
 def check_min_length(min_length: int) -> int:
     return check_range("the minimum length (-l)", min_length, 1, MAX_MIN_LENGTH)
+
+
+def parse_size(what: str, size: int | str) -> int:
+    """A positive number, or one written as 500M: k, M, G and T are powers of 1,000."""
+    if isinstance(size, str):
+        match = re.fullmatch(r"(\d{1,18}(?:\.\d+)?) ?([kmgt]?)(?:b|bp)?", size.strip().lower())
+        if match is None:
+            raise UsageError(f"{what} is {size!r}; give a size such as 500M or 8G")
+        size = round(float(match[1]) * 1000 ** " kmgt".index(match[2] or " "))
+    return check_range(what, size, 1, 1 << 62)

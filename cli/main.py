@@ -16,6 +16,7 @@ import typer
 
 import anchorindex
 from anchorindex.errors import AnchorIndexError, InputWarning, UsageError
+from anchorindex.runtime.files import discard_staged_files
 
 from . import console
 from .build import anchors, build
@@ -24,6 +25,7 @@ from .query import query
 from .studies import compare, density
 
 _FAILURE, _USAGE, _SIGNALLED, _BROKEN_PIPE = 1, 2, 128, 141
+_ENDING_SIGNALS = "INT TERM HUP QUIT USR1 USR2 XCPU ALRM VTALRM PROF PWR BREAK"
 _REMEDIES = {
     errno.ENOENT: "check the path",
     errno.EISDIR: "name the files in it instead",
@@ -66,10 +68,20 @@ def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
 
 def _stop(number: int, frame: object) -> None:
     """End at once. An exception could be swallowed by a compiler, or wait for a worker thread."""
-    if output := sys.modules.get("anchorindex.runtime.files"):
-        output.discard_staged_files()
+    discard_staged_files()
     console.end_progress()
-    os._exit(_SIGNALLED + number)
+    # A shell leaves a loop only if its child died of the signal, whatever the exit code.
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    os._exit(_SIGNALLED + number)  # A container's first process is immune to its own signals.
+
+
+def _handle_signals() -> None:
+    """Those that we inherit as ignored, as under nohup or in a background job, stay so."""
+    for name in _ENDING_SIGNALS.split():
+        number = getattr(signal, f"SIG{name}", None)
+        if number and signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+            signal.signal(number, _stop)
 
 
 def _explain(error: Exception) -> tuple[str, int]:
@@ -113,10 +125,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # Imports make many objects, and none is garbage.
     atexit.register(gc.freeze)  # Nor is there a point in collecting them on the way out.
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and (name == "SIGINT" or signal.getsignal(number) != signal.SIG_IGN):  # nohup
-            signal.signal(number, _stop)
+    _handle_signals()
     logger = logging.getLogger("anchorindex")
     logger.setLevel(logging.INFO)
     logger.addHandler(_Notes())

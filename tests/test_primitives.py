@@ -5,7 +5,8 @@ import pytest
 
 from anchorindex.runtime import primitives as p
 from anchorindex.runtime.arrays import Bytes, Ints, Keys
-from anchorindex.runtime.jit import compiler, kernel, loader
+from anchorindex.runtime.jit import compiler, kernel
+from anchorindex.runtime.jit.target import current_target
 
 
 def exercise(data: Bytes, keys: Keys, given: Ints, out: Ints, written: Bytes) -> None:
@@ -28,14 +29,7 @@ def exercise(data: Bytes, keys: Keys, given: Ints, out: Ints, written: Bytes) ->
     p.store_base_keys(keys, offset, data, count, word & 0xFFFF, other & 0xAAAA, other & 0x5555, 77)
 
 
-@pytest.fixture
-def uncached(monkeypatch):
-    """The cache does not know of changes to this file."""
-    monkeypatch.setattr(loader.cache, "read", lambda name: None)
-    monkeypatch.setattr(loader.cache, "write", lambda name, code: None)
-
-
-def test_compiled_primitives_equal_their_definitions(uncached):
+def test_compiled_primitives_equal_their_definitions():
     compiled, rng = kernel(exercise), np.random.default_rng(0)
     for trial in range(200):
         letters = list(b"ACGTUacgtuNn\n") if trial % 2 else list(range(256))
@@ -60,4 +54,4 @@ def test_a_kernel_that_can_raise_is_rejected():
         return total
 
     with pytest.raises(TypeError, match="allocates or raises"):
-        compiler.compile_kernel(stepping, "name", loader._target_machine())
+        compiler.compile_kernel(stepping, "name", current_target())

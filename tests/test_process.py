@@ -1,21 +1,17 @@
-"""What only a real process shows: pipes, signals, memory, imports and the kernel cache."""
+"""What only a real process shows: pipes, signals, limits and imports."""
 
 import gzip
 import os
 import pty
 import resource
-import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from texts import fasta
 
-import anchorindex
 from anchorindex import Index
-from anchorindex.runtime.jit import cache
 
 PROGRAM = [sys.executable, "-m", "anchorindex_cli"]
 
@@ -56,25 +52,59 @@ def test_head_ends_quietly_and_a_failed_write_does_not(folder):
         assert "stdout: cannot write" in failed.stderr
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_while_writing_leaves_the_old_index(indexed, folder, number):
-    before = (folder / "genome.anx").read_bytes()
-    script = (
-        "import os, time; from anchorindex_cli.main import main\n"
-        "os.fsync = lambda descriptor: (print(flush=True), time.sleep(100)); main()"
-    )
-    with subprocess.Popen(
-        [sys.executable, "-c", script, "build", "genome.fa", "-q"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-    ) as process:
-        process.stdout.readline()
-        process.send_signal(number)
-        assert process.communicate(timeout=20)[1] == b""
+PAUSING = (
+    "import os, sys; from anchorindex_cli.main import main\n"
+    "os.fsync = lambda descriptor: (print(flush=True), sys.stdin.read()); main()"
+)
+
+
+def building(number, inherited=signal.SIG_DFL):
+    """A build that has got a signal while it wrote its index."""
+
+    def prepare():
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        if number != signal.SIGKILL:
+            signal.signal(number, inherited)
+
+    command = [sys.executable, "-c", PAUSING, "build", "genome.fa", "-q"]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    process = subprocess.Popen(command, preexec_fn=prepare, **pipes)
+    process.stdout.readline()
+    process.send_signal(number)
+    return process
+
+
+@pytest.mark.parametrize(
+    "name", ["INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "XCPU", "ALRM", "KILL"]
+)
+def test_a_signal_while_writing_kills_and_leaves_the_old_index(indexed, folder, name):
+    before, number = (folder / "genome.anx").read_bytes(), getattr(signal, f"SIG{name}")
+    with building(number) as process:
+        assert (process.wait(20), process.stderr.read()) == (-number, b"")
     assert (folder / "genome.anx").read_bytes() == before
-    if number != signal.SIGKILL:
-        assert process.returncode == 128 + number
-        assert sorted(os.listdir()) == ["genome.anx", "genome.fa"]
+    assert len(os.listdir()) == 2 + (name == "KILL")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP, signal.SIGUSR1])
+def test_a_signal_that_is_inherited_as_ignored_stays_so(genome, number):
+    with building(number, signal.SIG_IGN) as process:
+        process.communicate(timeout=20)
+    assert (process.returncode, Index.load("genome.anx").record_names) == (0, tuple(genome))
+
+
+def test_ctrl_c_ends_a_shell_loop(genome):
+    loop = f'for turn in 1 2; do "{sys.executable}" -c "$0" build genome.fa -q; done; touch done'
+    with subprocess.Popen(
+        ["bash", "-c", loop, PAUSING],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as loop:
+        loop.stdout.readline()
+        os.killpg(loop.pid, signal.SIGINT)
+        assert loop.wait(20) == -signal.SIGINT
+    assert os.listdir() == ["genome.fa"]
 
 
 def test_ctrl_c_does_not_wait_for_compiled_code(indexed):
@@ -84,11 +114,15 @@ def test_ctrl_c_does_not_wait_for_compiled_code(indexed):
         "main()"
     )
     command = [sys.executable, "-c", script, "build", "genome.fa", "-q"]
-    process = subprocess.Popen(command, stdout=subprocess.PIPE)
+    process = subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     try:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
+        assert process.wait(30) == -signal.SIGINT
     finally:
         process.kill()
         process.communicate()
@@ -126,29 +160,3 @@ def test_a_few_patterns_need_no_compiler_and_warm_kernels_no_numba(indexed, fold
     assert "numpy" not in imported("--help")
     assert not {"numba", "llvmlite"} & imported("query", indexed["chr1"][:40].decode())
     assert {"numba", "llvmlite"} & imported("build", "genome.fa") == {"llvmlite"}
-
-
-def test_no_writable_cache_folder(indexed, folder):
-    """Files stand where the folders should be, since permissions do not stop root."""
-    shutil.copytree(
-        Path(anchorindex.__file__).parent,
-        "anchorindex",
-        ignore=shutil.ignore_patterns("__pycache__"),
-    )
-    for blocked in ("anchorindex/runtime/__pycache__", "home", f"anchorindex-{os.getuid()}"):
-        (folder / blocked).touch()
-    settings = {"HOME": str(folder / "home"), "TMPDIR": str(folder), "PATH": os.environ["PATH"]}
-    command = f"anchorindex query {indexed['chr1'][:20].decode()} --count"
-    homeless = shell(command, env=settings)
-    assert homeless.stdout.endswith("pattern_1\t1\n")
-    assert homeless.stderr.count("compiling") == 1
-    os.remove(f"anchorindex-{os.getuid()}")
-    assert ["compiling" in shell(command, env=settings).stderr for _ in range(2)] == [True, False]
-
-
-def test_a_damaged_cache_entry_is_not_run(folder, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder))
-    cache.write("name", b"code")
-    assert cache.read("name") == b"code"
-    os.truncate(folder / "anchorindex" / "name", 34)
-    assert cache.read("name") is None

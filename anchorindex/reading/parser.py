@@ -102,7 +102,7 @@ def parse_block(block: Bytes, syntax: int, classes: Bytes, state: Ints, parsed: 
             index += max(_run_length(block, index, 0, _SPACE, 0xFF), 1)
         elif place == _IN_QUALITY:
             run = _run_length(block, index, 0, _SPACE + 1, 0xFF)
-            unmatched -= max(run, byte > _SPACE)
+            unmatched -= max(run, int(byte > _SPACE))
             index += max(run, 1)
         elif kind == BLANK:
             index += 1

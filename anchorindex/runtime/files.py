@@ -3,6 +3,7 @@
 import contextlib
 import os
 import stat
+import threading
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
@@ -10,7 +11,8 @@ from ..errors import OutputError
 
 INDEX_MAGIC = b"\x89ANX\r\n\x1a\n"
 
-_staged_paths: set[str] = set()
+_staged_files: dict[str, BinaryIO] = {}
+_staging = threading.Lock()
 
 
 def is_index(path: str) -> bool:
@@ -25,17 +27,20 @@ def is_index(path: str) -> bool:
 
 
 def discard_staged_files() -> None:
-    """Remove unfinished files; for a signal handler that is about to end the process."""
-    for path in list(_staged_paths):
-        with contextlib.suppress(OSError):
+    """Remove unfinished files and allow no new ones; for a handler about to end the process."""
+    _staging.acquire(timeout=1)
+    for path, file in list(_staged_files.items()):
+        with contextlib.suppress(OSError, ValueError):
+            if os.name == "nt":  # Windows removes no file that is open.
+                os.close(file.fileno())
             os.unlink(path)
 
 
 def _cannot_write(path: str, error: OSError) -> OutputError:
-    return OutputError(
-        f"{path}: cannot write ({error.strerror or error}); "
-        "choose a place that exists, is writable and has room"
-    )
+    remedy = "choose a place that exists, is writable and has room"
+    if isinstance(error, PermissionError) and is_index(path):  # Windows replaces no mapped file.
+        remedy = f"close every Index and program that has it open, or {remedy}"
+    return OutputError(f"{path}: cannot write ({error.strerror or error}); {remedy}")
 
 
 def _is_stream(path: str) -> bool:
@@ -49,14 +54,15 @@ def _is_stream(path: str) -> bool:
 def _staged(path: str) -> Iterator[BinaryIO]:
     """A new file beside `path`, removed afterwards unless it has been renamed."""
     staged = os.path.join(os.path.dirname(path), f".anchorindex-{os.urandom(6).hex()}.tmp")
-    _staged_paths.add(staged)
     try:
-        with open(staged, "xb") as file:
+        with _staging:
+            file = _staged_files[staged] = open(staged, "xb")  # noqa: SIM115
+        with file:
             yield file
     finally:
         with contextlib.suppress(OSError):
             os.unlink(staged)
-        _staged_paths.discard(staged)
+        _staged_files.pop(staged, None)
 
 
 def _check_writable(path: str, inputs: Iterable[str]) -> None:

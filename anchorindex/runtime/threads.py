@@ -6,11 +6,11 @@ work comes in small pieces, which lets Ctrl-C through.
 
 import collections
 import itertools
-import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from ..limits import MAX_THREADS, check_range
+from .quotas import available_cores
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -22,8 +22,7 @@ def thread_count(threads: int | None) -> int:
     """The number asked for, or by default the cores that this process may use."""
     if threads is not None:
         return check_range("the number of threads (-j)", threads, 1, MAX_THREADS)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_DEFAULT_THREADS)
+    return min(available_cores(), _MOST_DEFAULT_THREADS)
 
 
 def spans(total: int, size: int, start: int = 0) -> list[slice]:

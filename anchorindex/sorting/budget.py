@@ -2,7 +2,7 @@
 
 from ..errors import NotEnoughMemoryError
 from ..limits import MAX_MIN_LENGTH
-from ..runtime.memory import available_bytes
+from ..runtime.quotas import available_bytes
 from ..text.words import PackedText
 
 MOST_SORTED_AT_ONCE = 1 << 22  # anchors for which both orders may be made at the same time

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime.arrays import Ints
-from ..runtime.memory import available_bytes
+from ..runtime.quotas import available_bytes
 from ..text.packing import unpack
 from ..text.words import PackedText
 from .landmarks import find_landmarks

@@ -12,7 +12,7 @@ from ..built import BuiltIndex
 from ..errors import NotEnoughMemoryError
 from ..index import Index
 from ..runtime.arrays import Bytes
-from ..runtime.memory import available_bytes
+from ..runtime.quotas import available_bytes
 from ..sampling.catalogue import SchemeChoice
 from ..sampling.scheme import Scheme, window_count
 from ..sorting.dense import full_suffix_array

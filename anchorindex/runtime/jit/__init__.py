@@ -1,52 +1,31 @@
 """Compile kernels with numba once, and run them afterwards without importing it.
 
 Importing numba takes longer than indexing a human chromosome. So a kernel is a plain function
-until its first call, which loads its machine code from the cache and compiles only on a miss.
+until its first call, which loads its machine code and compiles only if there is none.
+
+Kernels take arrays and integers, allocate nothing and do no I/O. Every integer in one is a signed
+64-bit one, whatever array it was read from. A *word* is such an integer used as 64 bits: shift it
+right with `shift_right` and compare it with `below`. Indices are not checked and do not wrap
+around; `NUMBA_BOUNDSCHECK=1` makes a bad one abort.
 """
 
 import functools
 import struct
-from collections.abc import Callable, Iterable
-from typing import Any, Generic, ParamSpec, TypeVar, get_args
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
 
-import numpy as np
+from .calling import flatten, parameter_types
+from .sources import remember
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result", int, None)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-inline_functions: list[Callable[..., Any]] = []
-
 
 def inline(function: Function) -> Function:
     """Mark a function that kernels call. It is compiled into each of them."""
-    inline_functions.append(function)
+    remember(function)
     return function
-
-
-@functools.cache
-def parameter_types(annotated: Any) -> list[Any]:
-    """What a function's parameters or a NamedTuple's fields are: int, bool, dtype or NamedTuple."""
-    kinds = [kind for name, kind in annotated.__annotations__.items() if name != "return"]
-    return [element_type(kind) if get_args(kind) else kind for kind in kinds]
-
-
-def element_type(array_type: Any) -> np.dtype[Any]:
-    scalar = get_args(array_type)[-1]
-    return np.dtype(get_args(scalar)[0] if get_args(scalar) else scalar)
-
-
-def _flatten(kinds: Iterable[Any], values: Iterable[Any], words: list[int]) -> None:
-    """The calling convention: an integer is one word, an array its address and its length."""
-    for kind, value in zip(kinds, values, strict=True):
-        if kind is int or kind is bool:
-            words.append(int(value))
-        elif isinstance(kind, type):
-            _flatten(parameter_types(kind), value, words)
-        elif value.dtype == kind and value.flags.c_contiguous:
-            words += (value.ctypes.data, value.size)
-        else:
-            raise TypeError(f"a kernel needs a contiguous array of {kind}")
 
 
 class kernel(Generic[Arguments, Result]):
@@ -57,8 +36,7 @@ class kernel(Generic[Arguments, Result]):
 
     def __init__(self, function: Callable[Arguments, Result]) -> None:
         functools.update_wrapper(self, function)
-        self._function: Callable[Arguments, Result] = function
-        self._kinds = parameter_types(function)
+        self.function: Callable[Arguments, Result] = inline(function)
         self._compiled: Callable[[Any], Any] | None = None
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
@@ -67,7 +45,7 @@ class kernel(Generic[Arguments, Result]):
         if self._compiled is None:
             from .loader import load
 
-            self._compiled = load(self._function)
+            self._compiled = load(self.function)
         words: list[int] = []
-        _flatten(self._kinds, args, words)
+        flatten(parameter_types(self.function), args, words)
         return self._compiled(struct.pack(f"{len(words)}q", *words))

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import config, types
+from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
+
+from .target import current_target
 
 INT = ir.IntType(64)
 
@@ -38,7 +40,7 @@ def make_buffer(builder: Any, pointer: Any, size: Any) -> Any:
 
 def address(builder: Any, buffer: Any, index: Any, count: Any = 1) -> Any:
     """A pointer to `count` elements from `index` on. Every access goes through here."""
-    if config.BOUNDSCHECK:
+    if current_target().checks_bounds:
         size = INT(count) if isinstance(count, int) else count
         last_start = builder.sub(builder.extract_value(buffer, 1), size)
         outside = builder.or_(

@@ -1,5 +1,6 @@
 """Compile a kernel with numba into object code that needs nothing of numba to run."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,8 +10,12 @@ import numba
 from numba import types
 from numba.extending import intrinsic, register_jitable
 
-from . import inline_functions, lowering, parameter_types
+from ...errors import CompilerError
+from . import lowering
 from .buffers import INT, Buffer, make_buffer
+from .calling import parameter_types
+from .sources import parts_of
+from .target import Target
 
 # With no checks for division by zero, nothing in a kernel can raise.
 _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -29,9 +34,10 @@ def _numba_type(kind: Any) -> Any:
 
 
 def _unflatten(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
-    """Rebuild one argument from the words that `kernel.__call__` made of it."""
+    """Rebuild one argument from the words that `flatten` made of it."""
     if isinstance(kind, Buffer):
-        return make_buffer(builder, builder.inttoptr(next(words), kind.pointer), next(words))
+        data = builder.load(builder.inttoptr(next(words), kind.pointer.as_pointer()))
+        return make_buffer(builder, data, next(words))
     if isinstance(kind, types.BaseTuple):
         fields = [_unflatten(context, builder, field, words) for field in kind]
         return context.make_tuple(builder, kind, fields)
@@ -55,12 +61,23 @@ def _entry_point(function: Callable[..., Any]) -> Any:
     return numba.cfunc(signature, error_model="numpy")(lambda words: function(*unpack(words)))
 
 
-def compile_kernel(function: Callable[..., Any], symbol: str, machine: Any) -> bytes:
-    """An object file for `machine` that exports the kernel as `symbol`."""
-    inline_functions.append(function)
-    while inline_functions:
-        register_jitable(forceinline=True, **_OPTIONS)(inline_functions.pop())
-    entry = _entry_point(function)
+@functools.cache
+def _register(function: Callable[..., Any]) -> None:
+    register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def check_enabled() -> None:
+    if numba.config.DISABLE_JIT:
+        raise CompilerError(
+            "NUMBA_DISABLE_JIT is set, but anchorindex has to compile a kernel; unset it"
+        )
+
+
+def compile_kernel(function: Callable[..., Any], symbol: str, target: Target) -> bytes:
+    """An object file for `target` that exports the kernel as `symbol`."""
+    for part in parts_of(function):
+        _register(part)
+    entry, machine = _entry_point(function), target.machine()
 
     # Hide all but the entry point, so that the optimiser drops numba's unused error paths.
     module = llvm.parse_assembly(entry.inspect_llvm())

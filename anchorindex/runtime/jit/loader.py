@@ -1,21 +1,23 @@
 """Turn a kernel into a callable: fetch or compile its object code, and link it with llvmlite."""
 
+import contextlib
 import ctypes
 import functools
-import hashlib
 import logging
 import os
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
-import llvmlite
-import llvmlite.binding as llvm
-
-from . import cache
+from ...errors import CompilerError
+from . import sources
+from .sources import Function
 
 SYMBOL = "anchorindex_kernel"
 
+_log = logging.getLogger("anchorindex")
 _lock = threading.Lock()
 _engines: list[Any] = []  # An engine owns the memory of the code that it linked.
 
@@ -25,52 +27,68 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-@functools.cache
-def _processor() -> tuple[str, str]:
-    """The name and features of the CPU to compile for; numba's variables override the host's."""
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
-    if features is None:
-        try:
-            features = "" if name else llvm.get_host_cpu_features().flatten()
-        except RuntimeError:  # LLVM cannot list them on every platform.
-            features = ""
-    return name or llvm.get_host_cpu_name(), features
-
-
-def _target_machine() -> Any:
-    name, features = _processor()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(cpu=name, features=features, opt=3, jit=True)
-
-
-@functools.cache
-def _fingerprint() -> str:
-    """All that the code depends on. Kernels inline each other, so every source file counts."""
-    settings = (_processor(), llvmlite.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))
-    digest = hashlib.sha256(repr((llvm.get_process_triple(), settings)).encode())
-    for source in sorted(cache.KERNELS_FOLDER.parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:20]
+@contextlib.contextmanager
+def _blaming_the_compiler() -> Iterator[None]:
+    """numba and llvmlite fail in many ways when their versions do not suit us or each other."""
+    try:
+        yield
+    except (CompilerError, MemoryError):
+        raise
+    except Exception as error:
+        found = [
+            f"{name} {getattr(sys.modules.get(name), '__version__', '(not loaded)')}"
+            for name in ("numba", "llvmlite")
+        ]
+        cause = f"{type(error).__name__}: {str(error).strip()}".splitlines()[0][:120]
+        raise CompilerError(
+            f"the kernel compiler fails with {' and '.join(found)} ({cause}); "
+            "install a tested pair with `pip install --force-reinstall 'numba>=0.61,<0.69'`"
+        ) from error
 
 
 @functools.cache
-def _announce_compiling() -> None:
-    logging.getLogger("anchorindex").info("compiling for this machine; later runs skip this step")
+def _announce_compiling(folder: Path | None) -> None:
+    if folder:
+        _log.info("compiling what this run needs; the code is kept in %s", folder)
+    else:
+        _log.info("compiling, as every run must until NUMBA_CACHE_DIR names a writable folder")
+
+
+def stored_name(function: Function) -> str:
+    from .target import current_target
+
+    module = function.__module__.removeprefix("anchorindex.")
+    return f"{module}.{function.__name__}.{current_target().label}"
+
+
+def _object_code(function: Function) -> bytes:
+    from . import cache
+    from .target import current_target
+
+    name, fingerprint = stored_name(function), sources.fingerprint(function)
+    if code := cache.read(name, fingerprint):
+        return code
+    if f"{__package__}.compiler" not in sys.modules and sources.compiler_has_changed():
+        raise CompilerError("anchorindex has changed since this process imported it; restart it")
+    from .compiler import check_enabled, compile_kernel
+
+    check_enabled()
+    _announce_compiling(folder := cache.writable_folder())
+    code = compile_kernel(function, SYMBOL, current_target())
+    if folder and sources.is_as_remembered(function):
+        cache.write(folder, name, fingerprint, code)
+    return code
 
 
 @functools.cache
-def _link(function: Callable[..., Any]) -> Callable[[Any], Any]:
-    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}.{_fingerprint()}.kernel"
-    code = cache.read(name)
-    if code is None:
-        _announce_compiling()
-        from .compiler import compile_kernel
+def _link(function: Function) -> Callable[[Any], Any]:
+    import llvmlite.binding as llvm
 
-        code = compile_kernel(function, SYMBOL, _target_machine())
-        cache.write(name, code)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
+    from .target import current_target
+
+    code = _object_code(function)
+    machine = current_target().machine()
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     _engines.append(engine)
@@ -78,7 +96,7 @@ def _link(function: Callable[..., Any]) -> Callable[[Any], Any]:
     return ctypes.CFUNCTYPE(result, ctypes.c_void_p)(engine.get_function_address(SYMBOL))
 
 
-def load(function: Callable[..., Any]) -> Callable[[Any], Any]:
+def load(function: Function) -> Callable[[Any], Any]:
     """The compiled function, which takes the address of its flattened arguments."""
-    with _lock:
+    with _lock, _blaming_the_compiler():
         return _link(function)

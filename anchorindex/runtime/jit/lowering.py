@@ -13,8 +13,8 @@ from numba.extending import lower_builtin
 
 from .. import primitives
 from ..primitives import BYTE_LANES, KEY_LANES, LOCAL_INTS
-from . import element_type
 from .buffers import INT, Buffer, address, call_llvm, make_buffer
+from .calling import element_type
 
 Value = Any  # an llvmlite value
 Builder = Any  # an llvmlite IRBuilder
