@@ -1,4 +1,4 @@
-"""An exact-match index for long patterns in genomes, proteins and text.
+"""A small, fast index that finds every occurrence of a sequence in genomes, proteins and text.
 
 The names in `__all__` are the public interface. The modules below this one are internal.
 """
@@ -6,38 +6,69 @@ The names in `__all__` are the public interface. The modules below this one are 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import AnchorIndexError, InputWarning
+from .errors import (
+    AnchorIndexError,
+    CompilerError,
+    IndexFileError,
+    InputError,
+    InputWarning,
+    NotEnoughMemoryError,
+    OutputError,
+    UsageError,
+)
 
 if TYPE_CHECKING:
-    from .anchors import sample_anchors
-    from .index import Hit, Hits, Index
+    from .anchors import record_anchors, sample_anchors
+    from .index import Index
+    from .reading.pattern_files import read_patterns
+    from .reading.typed import typed_patterns
+    from .results import Counts, Hit, Hits, Notes
     from .sampling.orders import CharacterOrder
+    from .studies.compare import compare_schemes
+    from .studies.density import measure_density
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AnchorIndexError",
     "CharacterOrder",
+    "CompilerError",
+    "Counts",
     "Hit",
     "Hits",
     "Index",
+    "IndexFileError",
+    "InputError",
     "InputWarning",
+    "NotEnoughMemoryError",
+    "Notes",
+    "OutputError",
+    "UsageError",
+    "compare_schemes",
+    "measure_density",
+    "read_patterns",
+    "record_anchors",
     "sample_anchors",
+    "typed_patterns",
 ]
 
 # These load on first use, so that `anchorindex --help` does not wait for numpy.
-_MODULES = {
-    "CharacterOrder": ".sampling.orders",
-    "Hit": ".index",
-    "Hits": ".index",
-    "Index": ".index",
-    "sample_anchors": ".anchors",
+_NAMES = {
+    ".anchors": ("record_anchors", "sample_anchors"),
+    ".index": ("Index",),
+    ".reading.pattern_files": ("read_patterns",),
+    ".reading.typed": ("typed_patterns",),
+    ".results": ("Counts", "Hit", "Hits", "Notes"),
+    ".sampling.orders": ("CharacterOrder",),
+    ".studies.compare": ("compare_schemes",),
+    ".studies.density": ("measure_density",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_MODULES[name], __name__), name)
+    for module, names in _NAMES.items():
+        if name in names:
+            return getattr(importlib.import_module(module, __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -1,39 +1,41 @@
 """Build the index of a reference: fit the scheme, sample, sort."""
 
-from collections.abc import Callable
+import gc
 
-import numpy as np
-
-from .built import BuiltIndex, position_bits
-from .sampling.anchors import sample
+from .built import BuiltIndex, key_length
+from .runtime.memory import Shortage, require
+from .runtime.progress import Progress, no_progress
+from .sampling.anchors import LEFT, RIGHT
 from .sampling.catalogue import SchemeChoice
 from .sampling.scheme import Scheme
 from .sorting.anchors import sort_anchors
-from .sorting.budget import check_build_fits
+from .sorting.budget import refusal
+from .sorting.members import find_members
 from .text.reference import Reference
-from .text.words import PackedText
-
-Progress = Callable[[str], None]  # told what is about to happen
 
 
-def _position_type(text: PackedText) -> type[np.integer]:
-    return np.uint32 if position_bits(text.length) <= 32 else np.int64
-
-
-def build_contents(
-    reference: Reference, choice: SchemeChoice, threads: int, progress: Progress = lambda step: None
+def build_index(
+    reference: Reference, choice: SchemeChoice, threads: int, progress: Progress = no_progress
 ) -> BuiltIndex:
-    check_build_fits(reference.text, choice.min_length, orders=choice.orders)
     progress("choosing anchors")
-    scheme = choice.fit(reference.text, reference.alphabet, threads)
-    return sample_and_sort(reference, scheme, threads, progress)
+    try:
+        scheme = choice.fit(reference.text, reference.alphabet, threads)
+        return sample_and_sort(reference, scheme, threads, progress)
+    except MemoryError as error:
+        shortage = f": {error}" if isinstance(error, Shortage) else ""
+    gc.collect()  # Outside the handler, so that the failed attempt's arrays are gone.
+    raise refusal(reference, choice, threads, shortage)
 
 
 def sample_and_sort(
-    reference: Reference, scheme: Scheme, threads: int, progress: Progress = lambda step: None
+    reference: Reference, scheme: Scheme, threads: int, progress: Progress = no_progress
 ) -> BuiltIndex:
     text = reference.text
-    anchors = sample(text, scheme, threads, _position_type(text))
-    check_build_fits(text, scheme.min_length, anchors=len(anchors))
-    progress(f"sorting {len(anchors):,} anchors")
-    return BuiltIndex(reference, scheme, *sort_anchors(text, anchors, threads))
+    members = find_members(text, scheme, threads)
+    anchors = len(members.sides)
+    progress(f"sorting {anchors:,} anchors")
+    require(2 * members.positions.nbytes)
+    unsorted = {side: members.of(side) for side in (RIGHT, LEFT)}
+    del members
+    tables = sort_anchors(text, unsorted, key_length(scheme.min_length, text.shift), threads)
+    return BuiltIndex(reference, scheme, anchors, *tables)

@@ -1,7 +1,13 @@
-"""Arrays of text positions at a fixed number of bits each.
+"""A built index in memory: what sorting makes, storage keeps and search reads.
 
-Packing: position i takes bits [i * width, (i + 1) * width) of a stream whose earlier bits are the
-higher ones of a byte. Spare bytes at the end let any position be read with one word.
+An anchor cuts a window in two *sides*. The right side runs from the anchor to the window's end and
+the left side back to its start; both include the anchor's letter. A search starts from the longer
+side, the right one on a tie. So the suffix table needs only the anchors that have the longer right
+side in some window that they serve, and the prefix table those with a longer left side.
+
+A side's *key* is its first letters, as many as every longer side has and a word holds. Invariant:
+if more than CROWD entries of a table share a key, each of them that the table needs is in the
+other table too. Only then may a search turn to the shorter side.
 """
 
 from dataclasses import dataclass
@@ -9,15 +15,60 @@ from typing import NamedTuple
 
 from .runtime.arrays import Bytes, Ints
 from .runtime.jit import inline, kernel
-from .runtime.primitives import load_word, shift_right, store_word
+from .runtime.primitives import load_word, prefetch, shift_right, store_word
 from .sampling.scheme import Scheme
 from .text.reference import Reference
+from .text.words import GOLDEN_RATIO
+
+CROWD = 16
+SIGNPOST_SHIFT = 5
+TAG_MARGIN = 64  # bytes after the last tag, so that a whole vector can be read anywhere
+
+
+class AnchorTable(NamedTuple):
+    """Anchors in the order of their suffixes, or of their reversed prefixes.
+
+    Packing: position i takes bits [i * width, (i + 1) * width) of a stream whose earlier bits are
+    the higher ones of a byte. Spare bytes at the end let any position be read with one word.
+    """
+
+    positions: Bytes
+    signposts: Ints  # the first word of the side of every (1 << signpost_shift)-th entry
+    tags: Bytes  # `tag_of` each entry's key; empty in format version 1
+    size: int
+    width: int
+    signpost_shift: int
+
+
+@dataclass(frozen=True)
+class BuiltIndex:
+    reference: Reference
+    scheme: Scheme
+    anchors: int
+    by_suffix: AnchorTable
+    by_prefix: AnchorTable
+
+
+def key_length(min_length: int, shift: int) -> int:
+    return min(64 >> shift, min_length // 2 + 1)
+
+
+@inline
+def tag_of(key: int) -> int:
+    """One byte of hash of a key, which is a word with zeros after its letters."""
+    return shift_right(key * GOLDEN_RATIO, 56)
 
 
 @inline
 def position_at(packed: Bytes, width: int, index: int) -> int:
     bit = index * width
     return shift_right(load_word(packed, bit >> 3) << (bit & 7), 64 - width)
+
+
+@inline
+def prefetch_position(packed: Bytes, width: int, index: int) -> None:
+    prefetch(packed, index * width >> 3)
+    prefetch(packed, (index * width >> 3) + 7)
 
 
 @kernel
@@ -37,18 +88,6 @@ def pack_positions(positions: Ints, width: int, packed: Bytes) -> None:
         store_word(packed, offset, word)
 
 
-SAMPLE_STEP = 16
-
-
-class SortedAnchors(NamedTuple):
-    """The anchors in the order of their suffixes, or of their reversed prefixes."""
-
-    positions: Bytes  # packed, see `positions.py`
-    samples: Ints  # the first word of every SAMPLE_STEP-th one
-    size: int
-    width: int
-
-
 def position_bits(text_length: int) -> int:
     """⌈log2 n⌉, the bits that a position takes."""
     return max(1, (text_length - 1).bit_length())
@@ -59,13 +98,5 @@ def packed_position_bytes(count: int, width: int) -> int:
     return (count * width + 63) // 64 * 8 + 8
 
 
-def sample_count(count: int) -> int:
-    return -(-count // SAMPLE_STEP)
-
-
-@dataclass(frozen=True)
-class BuiltIndex:
-    reference: Reference
-    scheme: Scheme
-    by_suffix: SortedAnchors
-    by_prefix: SortedAnchors
+def signpost_count(count: int, signpost_shift: int) -> int:
+    return -(-count >> signpost_shift)

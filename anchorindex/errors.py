@@ -28,6 +28,14 @@ class NotEnoughMemoryError(AnchorIndexError, MemoryError):
     """A build would not fit into the memory that is free."""
 
 
+class MissingPackageError(AnchorIndexError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class NoSuchFileError(InputError, FileNotFoundError):
+    """A path that does not exist, and looks as if it were meant as something else."""
+
+
 class CompilerError(AnchorIndexError, RuntimeError):
     """A kernel cannot be compiled or loaded in this environment."""
 

@@ -1,67 +1,60 @@
-"""The `Index` class and the results of its searches."""
+"""The `Index` class: every search starts here."""
 
 import functools
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Unpack
 
-import numpy as np
-
-from .build import build_contents
 from .built import BuiltIndex
-from .errors import IndexFileError
-from .limits import DEFAULT_MIN_LENGTH
-from .reading.inputs import Letters
-from .reading.patterns import check_not_empty, given_patterns
-from .reading.references import Source, read_reference
-from .runtime.arrays import Ints, Signs
+from .errors import IndexFileError, InputError, UsageError
+from .limits import DEFAULT_MIN_LENGTH, check_range
+from .reading.letters import Letters, as_bytes
+from .reading.patterns import ManyPatterns, one_pattern, pattern_batches
+from .results import Counts, Hit, Hits, PatternFacts, counts_from, hits_from, streamed_hits
+from .runtime.arrays import Ints, joined
+from .runtime.files import is_index
+from .runtime.progress import Progress, no_progress
 from .runtime.threads import thread_count
 from .sampling.catalogue import SchemeChoice
 from .sampling.orders import CharacterOrder
-from .search.placing import HitColumns
-from .search.stream import Answer, Options, no_hits, search
+from .search.driver import Searcher
+from .search.options import CountOptions, HitOptions, Options, checked_max_hits
+from .search.placing import Piece, placed_together
 from .storage.description import describe
 from .storage.index_file import FileIdentity, load_index, save_index
+from .storage.sections import shape_of
 from .text.names import each_name, name_at
+from .text.patterns import Patterns
+from .text.reference import Records
 
+if TYPE_CHECKING:
+    from .reading.references import Source
 
-class Hit(NamedTuple):
-    """One occurrence: `record[start:end]`, 0-based and on the forward strand."""
-
-    record: str
-    start: int
-    end: int
-    strand: Literal["+", "-"]
-
-
-@dataclass(frozen=True, eq=False)
-class Hits:
-    """The occurrences of many patterns, by pattern, record, start and strand."""
-
-    pattern: Ints  # an index into the patterns that were given
-    record: Ints  # an index into `Index.record_names`
-    start: Ints
-    strand: Signs  # 1 or -1
-
-    def __len__(self) -> int:
-        return len(self.start)
+PathLike = str | os.PathLike[str]
 
 
 class Index:
-    """An exact-match index. Make one with `build` or `load`.
+    """An index of sequences or text. Make one with `build` or `load`.
 
     It never changes, so threads may share it. One loaded from a file pickles as its path.
     """
 
-    def __init__(self, contents: BuiltIndex, file: FileIdentity | None = None) -> None:
-        self._contents = contents
+    def __init__(self, built: BuiltIndex, file: FileIdentity | None = None) -> None:
+        if not isinstance(built, BuiltIndex):
+            is_path = isinstance(built, str | os.PathLike)
+            meant = "load" if is_path and is_index(os.fspath(built)) else "build"
+            shown = repr(os.fspath(built)) if is_path else "..."
+            raise UsageError(
+                f"an Index is not made by calling the class; use Index.{meant}({shown})"
+            )
+        self._open: Searcher | None = Searcher(built)
         self._file = file
 
     @classmethod
     def build(
         cls,
-        source: Source,
+        source: "Source",
         min_length: int = DEFAULT_MIN_LENGTH,
         scheme: str | CharacterOrder = "sus",
         threads: int | None = None,
@@ -72,82 +65,237 @@ class Index:
         alphabet: str = "auto",
         regions: Sequence[str] = (),
         rename_duplicates: bool = False,
+        progress: Progress | None = None,
     ) -> "Index":
-        """Index a path, several paths, a mapping of name to sequence, or a `pyfaidx.Fasta`.
+        """Index paths, a mapping of name to sequence, such pairs, or a `pyfaidx.Fasta`.
 
         Patterns of at least `min_length` letters are found through the index, shorter ones by a
         scan. The other arguments are the options of `anchorindex build`; `threads` defaults to
-        the cores available.
+        the cores available, and `progress` is called with a few words at each step.
         """
+        from .build import build_index
+        from .reading.references import read_reference
+
         choice, workers = SchemeChoice(scheme, min_length, orders, k, r), thread_count(threads)
-        reference = read_reference(source, alphabet, regions, rename_duplicates)
-        return cls(build_contents(reference, choice, workers))
+        told = progress or no_progress
+        reference = read_reference(
+            source, told, alphabet=alphabet, regions=regions, rename_duplicates=rename_duplicates
+        )
+        return cls(build_index(reference, choice, workers, told))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, verify: bool = False) -> "Index":
+    def load(cls, path: PathLike, *, verify: bool = False) -> "Index":
         """Map a saved index into memory. With `verify`, read all of it and check every checksum."""
         return cls(*load_index(os.fspath(path), verify))
 
-    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write the index, whole or not at all. Only `force` replaces a file that is no index."""
-        save_index(self._contents, os.fspath(path), force)
+        save_index(self._searcher.index, os.fspath(path), force)
+
+    def close(self) -> None:
+        """Let go of the memory and the file, as soon as the searches under way have ended."""
+        self._open = None
+
+    def __enter__(self) -> "Index":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+    @property
+    def _searcher(self) -> Searcher:
+        if self._open is None:
+            raise UsageError("the index is closed; load it again")
+        return self._open
+
+    @functools.cached_property
+    def _records(self) -> Records:
+        return self._searcher.index.reference.record_table()
 
     @functools.cached_property
     def record_names(self) -> tuple[str, ...]:
-        return tuple(each_name(self._contents.reference.names))
+        return tuple(each_name(self._records.names))
+
+    @functools.cached_property
+    def record_lengths(self) -> tuple[int, ...]:
+        """With N, and whole even where only regions were indexed."""
+        return tuple(self._records.lengths.tolist())
+
+    @functools.cached_property
+    def _record_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.record_names)}
 
     def info(self) -> dict[str, Any]:
         """The parameters and sizes that `anchorindex info --json` prints."""
-        contents = self._contents
-        return describe(contents.reference, contents.scheme, contents.by_suffix.size)
+        built = self._searcher.index
+        return describe(built.reference, built.scheme, shape_of(built))
 
-    def locate(self, pattern: Letters, both_strands: bool = True) -> list[Hit]:
-        """Every occurrence, by record, start and strand."""
-        answer = self._answer(pattern, both_strands)
-        length = int(answer.lengths[0])
-        name = functools.cache(functools.partial(name_at, self._contents.reference.names))
-        return [
-            Hit(name(record), start, start + length, "+" if strand > 0 else "-")
-            for hits in answer.hits
-            for record, start, strand in zip(*(c.tolist() for c in hits[1:]), strict=True)
+    def fetch(self, record: str | int, start: int = 0, end: int | None = None) -> str:
+        """`record[start:end]`, in upper case and with N for every letter that is no base."""
+        if not isinstance(record, str):
+            number = check_range("the record's number", record, 0, len(self._records.lengths) - 1)
+        elif (number := self._record_numbers.get(record, -1)) < 0:
+            raise InputError(f"the index has no record {record!r}; choose one of its record_names")
+        length = int(self._records.lengths[number])
+        low = check_range("the start", start, 0, sys.maxsize)
+        high = length if end is None else check_range("the end", end, low, sys.maxsize)
+        letters = self._searcher.index.reference.fetch(number, min(low, length), min(high, length))
+        return letters.decode(errors="surrogateescape")
+
+    def parse_region(self, region: str) -> tuple[str, int, int | None]:
+        """The arguments of `fetch` for a region such as `chr1:1,001-2,000`, which counts from 1."""
+        from .reading.regions import resolve_region
+
+        return resolve_region(region, self._record_numbers)
+
+    def _options(self, both_strands: bool, threads: int | None, **more: Any) -> Options:
+        options = Options(both_strands, thread_count(threads), **more)
+        return options.checked(self._searcher.index.reference.alphabet)
+
+    def _batches(self, patterns: ManyPatterns, qualities: bool = False) -> Iterator[Patterns]:
+        return pattern_batches(patterns, self._searcher.index.reference.alphabet, qualities)
+
+    def _one(self, pattern: Letters) -> bytes:
+        letters = self._searcher.plain.normal(as_bytes(pattern, "the pattern"))
+        if not letters:
+            raise UsageError("the pattern is empty; give at least one letter")
+        return letters
+
+    def locate(
+        self,
+        pattern: Letters,
+        both_strands: bool = True,
+        *,
+        mismatches: int = 0,
+        degenerate: bool = False,
+        circular: bool = False,
+        max_hits: int | None = None,
+    ) -> list[Hit]:
+        """Every occurrence, by record, start and strand; or the first `max_hits` of them."""
+        letters, differences = self._one(pattern), list[int]()
+        is_plain = mismatches == 0 and not degenerate and not circular
+        places = self._searcher.plain.places(letters, both_strands) if is_plain else None
+        if places is None:
+            how = {"mismatches": mismatches, "degenerate": degenerate, "circular": circular}
+            hits = self._all_hits(
+                one_pattern(letters), self._options(both_strands, None, max_hits=max_hits, **how)
+            )
+            places = list(
+                zip(
+                    hits.record.tolist(),
+                    hits.start.tolist(),
+                    (hits.strand < 0).tolist(),
+                    strict=True,
+                )
+            )
+            differences = hits.mismatches.tolist() if mismatches else []
+        elif max_hits is not None:
+            del places[checked_max_hits(max_hits) :]
+        name, length = self._name_of, len(letters)
+        found = [
+            Hit(name(record), start, start + length, "-" if reverse else "+")
+            for record, start, reverse in places
         ]
+        for hit, count in zip(found, differences, strict=False):
+            hit.mismatches = count
+        return found
 
-    def count(self, pattern: Letters, both_strands: bool = True) -> int:
+    @functools.cached_property
+    def _name_of(self) -> Callable[[int], str]:
+        """One hit should not wait for ten million names."""
+        return functools.lru_cache(1 << 16)(functools.partial(name_at, self._records.names))
+
+    def count(
+        self,
+        pattern: Letters,
+        both_strands: bool = True,
+        *,
+        mismatches: int = 0,
+        degenerate: bool = False,
+        circular: bool = False,
+    ) -> int:
         """The number of hits that `locate` gives."""
-        return sum(len(hits.start) for hits in self._answer(pattern, both_strands).hits)
+        letters = self._one(pattern)
+        is_plain = mismatches == 0 and not degenerate and not circular
+        if is_plain and (places := self._searcher.plain.places(letters, both_strands)) is not None:
+            return len(places)
+        how = {"mismatches": mismatches, "degenerate": degenerate, "circular": circular}
+        ((_, counts),) = self._searcher.count(
+            one_pattern(letters), self._options(both_strands, None, **how)
+        )
+        return int(counts[0])
 
-    def _answer(self, pattern: Letters, both_strands: bool) -> Answer:
-        check_not_empty(pattern, self._contents.reference.alphabet)
-        options = Options(both_strands, thread_count(None), prefer_plain=True)
-        return next(self._search([pattern], options))
+    def _all_hits(self, batches: Iterable[Patterns], options: Options) -> Hits:
+        pieces: list[Piece] = []
+        searched = []
+        for answer in self._searcher.search(batches, options):
+            pieces += answer.hits
+            searched.append(
+                answer.searched._replace(patterns=answer.searched.patterns._replace(owner=None))
+            )
+        columns = placed_together(pieces, options.threads)
+        return hits_from(columns, PatternFacts.of(searched), self._records, options)
 
     def locate_many(
-        self, patterns: Iterable[Letters], both_strands: bool = True, threads: int | None = None
+        self,
+        patterns: ManyPatterns,
+        both_strands: bool = True,
+        threads: int | None = None,
+        **options: Unpack[HitOptions],
     ) -> Hits:
         """Every occurrence of each pattern, as columns. An empty pattern has none."""
-        pieces: list[HitColumns] = [no_hits()]
-        first = 0
-        for answer in self._search(patterns, Options(both_strands, thread_count(threads))):
-            for hits in answer.hits:
-                np.add(hits.pattern, first, out=hits.pattern)
-                pieces.append(hits)
-            first += len(answer.lengths)
-        return Hits(*(np.concatenate(column) for column in zip(*pieces, strict=True)))
+        checked = self._options(both_strands, threads, **options)
+        return self._all_hits(self._batches(patterns), checked)
 
-    def _search(self, patterns: Iterable[Letters], options: Options) -> Iterator[Answer]:
-        return search(self._contents, given_patterns(patterns), options)
+    def search(
+        self,
+        patterns: ManyPatterns,
+        both_strands: bool = True,
+        threads: int | None = None,
+        **options: Unpack[HitOptions],
+    ) -> Iterator[Hits]:
+        """The rows of `locate_many`, a batch at a time and in bounded memory."""
+        checked, records = self._options(both_strands, threads, **options), self._records
+        answers = self._searcher.search(self._batches(patterns, qualities=checked.matched), checked)
+        return (hits for answer in answers for hits in streamed_hits(answer, records, checked))
+
+    def count_many(
+        self,
+        patterns: ManyPatterns,
+        both_strands: bool = True,
+        threads: int | None = None,
+        **options: Unpack[CountOptions],
+    ) -> Ints:
+        """The number of hits of each pattern."""
+        return joined(
+            [part.count for part in self.iter_counts(patterns, both_strands, threads, **options)]
+        )
+
+    def iter_counts(
+        self,
+        patterns: ManyPatterns,
+        both_strands: bool = True,
+        threads: int | None = None,
+        **options: Unpack[CountOptions],
+    ) -> Iterator[Counts]:
+        """The same a batch at a time, with the patterns' names and notes."""
+        checked = self._options(both_strands, threads, **options)
+        counted = self._searcher.count(self._batches(patterns), checked)
+        return (counts_from(searched, counts, checked) for searched, counts in counted)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (_reopen, (self._file,)) if self._file else (Index, (self._contents,))
+        return (_reopen, (self._file,)) if self._file else (Index, (self._searcher.index,))
 
     def __repr__(self) -> str:
+        if self._open is None:
+            return "<Index closed>"
         shown = ("alphabet", "records", "length", "scheme", "min_length", "orders")
         info = self.info()
         return f"<Index {' '.join(f'{key}={info[key]}' for key in shown)}>"
 
 
 def _reopen(file: FileIdentity) -> Index:
-    contents, found = load_index(file.path)
+    built, found = load_index(file.path)
     if found != file:
         raise IndexFileError(f"{file.path}: the index has been replaced since; load it again")
-    return Index(contents, found)
+    return Index(built, found)

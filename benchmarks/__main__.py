@@ -5,7 +5,7 @@ import compileall
 import re
 import shutil
 
-from . import cliffs, orders, peers, scale, schemes, targets, threads
+from . import cliffs, mismatches, orders, peers, query_cliffs, scale, schemes, targets, threads
 from .workspace import ROOT
 
 SECTIONS = {
@@ -14,6 +14,8 @@ SECTIONS = {
     "threads": threads.table,
     "cpus": targets.cpu_table,
     "cliffs": cliffs.table,
+    "query-cliffs": query_cliffs.table,
+    "mismatches": mismatches.table,
     "orders": orders.table,
     "schemes": schemes.table,
     "scale": scale.table,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from .workspace import WORK
 
 ANCHORINDEX = Path(sys.executable).with_name("anchorindex")
+RATIO_HEADING = ("", "anchorindex", "peer", "ratio", "target")
 
 # A child's peak memory starts at its parent's, so a small process goes in between.
 _LAUNCHER = """
@@ -61,9 +62,36 @@ def verdict(value: float, target: float, at_most: bool = False, unit: str = "×"
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 0.2 else f"{1000 * seconds:.0f} ms"
+    return f"{seconds:.2f} s" if seconds >= 0.2 else f"{1000 * seconds:.3g} ms"
 
 
 def markdown(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [heading, ["---"] * len(heading), *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def speed_up(
+    what: str, seconds: float, against: str, theirs: float, target: float = 0
+) -> list[str]:
+    """A row under RATIO_HEADING."""
+    ratio, peer = theirs / seconds, f"{against}: {duration(theirs)}"
+    return [
+        what,
+        duration(seconds),
+        peer,
+        f"{ratio:.3g}× as fast",
+        verdict(ratio, target) if target else "",
+    ]
+
+
+def slow_down(
+    what: str, seconds: float, against: str, theirs: float, target: float = 0
+) -> list[str]:
+    ratio, peer = seconds / theirs, f"{against}: {duration(theirs)}"
+    return [
+        what,
+        duration(seconds),
+        peer,
+        f"{ratio:.3g}× the time",
+        verdict(ratio, target, True) if target else "",
+    ]

@@ -66,7 +66,7 @@ def _plot(points: dict[tuple[int, int], tuple[float, float]]) -> None:
                 orders, point, xytext=offset, textcoords="offset points", ha="center", size=8
             )
     for name, size, times in (
-        ("full suffix array", peer_indexes.suffix_array().size, peers.suffix_array_microseconds),
+        ("tuned suffix array", peer_indexes.suffix_array().size, peers.suffix_array_microseconds),
         ("sdsl FM-index", peer_indexes.fm_index().size, peers.fm_microseconds),
         (
             "bowtie (both strands)",
@@ -80,9 +80,9 @@ def _plot(points: dict[tuple[int, int], tuple[float, float]]) -> None:
             label=name,
             **next(style) | {"linestyle": ":"},
         )
-    panel.set(xscale="log", yscale="log", ylim=(13, 400), ylabel="size with the text (MB)")
+    panel.set(xscale="log", yscale="log", ylim=(13, 500), ylabel="size with the text (MB)")
     panel.set_xlabel("µs a pattern of length ℓ\nnumbers: orders; peers: lengths 64, 256 and 1024")
-    panel.set_yticks([15, 20, 30, 50, 100, 200, 300])
+    panel.set_yticks([15, 20, 30, 50, 100, 200, 400])
     panel.minorticks_off()
     for axis in (panel.xaxis, panel.yaxis):
         axis.set_major_formatter("{x:g}")

@@ -16,8 +16,9 @@ from anchorindex import Hits
 from .measure import Usage, process
 from .workspace import UNPACKED, WORK, bases, genome, letters, library_folders, tool, unpack
 
-_MOST_HITS = 1 << 22
-_TEXT_PADDING = 1024
+_MOST_HITS = 1 << 25
+_TEXT_PADDING = 2048
+_TABLE_DEPTH = 12  # as in tuned_suffix_array.c
 
 
 class Peer(NamedTuple):
@@ -28,19 +29,22 @@ class Peer(NamedTuple):
 
 
 @functools.cache
-def _library() -> Any:
+def _sdsl() -> Any:
     for package in ("libsdsl-dev", "libdivsufsort-dev"):
         unpack(package, with_dependencies=True)
-    built, flags = WORK / "peers.so", ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC", "-w"]
+    built, flags = (
+        WORK / "fm_index.so",
+        ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC", "-w"],
+    )
     for folder in library_folders():
         flags += [f"-L{folder}", f"-Wl,-rpath,{folder},--disable-new-dtags"]
     headers = UNPACKED / "usr" / "include"
     flags += [f"-I{folder}" for folder in (headers, *headers.glob("*-linux-gnu*"))]
     libraries = ["-lsdsl", "-ldivsufsort", "-ldivsufsort64"]
-    source = Path(__file__).with_name("peers.cpp")
+    source = Path(__file__).with_name("fm_index.cpp")
     subprocess.run(["g++", "-std=c++14", source, "-o", built, *flags, *libraries], check=True)
     library = ctypes.CDLL(str(built))
-    for name in ("suffix_array_locate", "fm_build", "fm_bytes", "fm_locate"):
+    for name in ("fm_build", "fm_bytes", "fm_locate"):
         getattr(library, name).restype = ctypes.c_int64
     return library
 
@@ -62,18 +66,38 @@ def sort_suffixes(text: bytes) -> Any:
 
 
 @functools.cache
-def suffix_array() -> Peer:
-    text, library = bases("chrX"), _library()
+def _sorted_chrx() -> tuple[Any, float]:
     start = time.perf_counter()
-    suffixes = sort_suffixes(text)
-    seconds = time.perf_counter() - start
-    index = text + bytes(_TEXT_PADDING), suffixes.ctypes, ctypes.c_int64(len(text))
-    return Peer(seconds, suffixes.nbytes + len(text), _locator(library.suffix_array_locate, *index))
+    return sort_suffixes(bases("chrX")), time.perf_counter() - start
+
+
+@functools.cache
+def suffix_array(huge_pages: bool = False) -> Peer:
+    """Its size counts the text at a byte a base, the suffixes and the table of prefixes.
+
+    pydivsufsort leaves the suffixes in ordinary pages. For a copy, numpy asks Linux for huge ones.
+    """
+    built, source = (
+        WORK / f"suffix_array_{huge_pages}.so",
+        Path(__file__).with_name("tuned_suffix_array.c"),
+    )
+    flags = ["-O3", "-march=native", "-shared", "-fPIC"]
+    subprocess.run(["gcc", *flags, source, "-o", built], check=True)
+    library, text, (suffixes, seconds) = ctypes.CDLL(str(built)), bases("chrX"), _sorted_chrx()
+    library.locate.restype = ctypes.c_int64
+    padded = np.frombuffer(text + bytes(_TEXT_PADDING), np.uint8).copy()
+    table = np.zeros(4**_TABLE_DEPTH + 1, np.int32)
+    start = time.perf_counter()
+    library.fill_table(padded.ctypes, ctypes.c_int64(len(text)), table.ctypes)
+    seconds += time.perf_counter() - start
+    suffixes = suffixes.copy() if huge_pages else suffixes
+    locate = _locator(library.locate, padded.ctypes, suffixes.ctypes, table.ctypes)
+    return Peer(seconds, len(text) + suffixes.nbytes + table.nbytes, locate)
 
 
 @functools.cache
 def fm_index() -> Peer:
-    text, library = bases("chrX"), _library()
+    text, library = bases("chrX"), _sdsl()
     start = time.perf_counter()
     index = ctypes.c_void_p(library.fm_build(text))
     seconds = time.perf_counter() - start
@@ -86,10 +110,10 @@ def bowtie_index() -> tuple[float, int]:
     return usage.seconds, sum(path.stat().st_size for path in WORK.glob("bowtie.*ebwt"))
 
 
-def run_bowtie(patterns: Path) -> Usage:
+def run_bowtie(patterns: Path, mismatches: int = 0) -> Usage:
     """The aligner itself, without its Python wrapper, and printing only the columns needed."""
     bowtie_index()
-    options = ["-v0", "-a", "-f", "--quiet", "--suppress", "5,6,7,8", "-x", "bowtie"]
+    options = [f"-v{mismatches}", "-a", "-f", "--quiet", "--suppress", "5,6,7,8", "-x", "bowtie"]
     return process(tool("bowtie", "bowtie-align-s"), *options, patterns, output="bowtie.txt")
 
 

@@ -19,7 +19,7 @@ def peer_microseconds(peer: Peer, name: str, length: int, count: int = 200_000) 
     locate = partial(peer.locate, b"".join(wanted), length)
     found = ours.loaded(length).locate_many(wanted, both_strands=False)
     agree(f"{name}, length {length}", pairs(found), peer_pairs(locate(), length))
-    return 1e6 * fastest(locate, rounds=2)[0] / count
+    return 1e6 * fastest(locate, rounds=5)[0] / count
 
 
 def fm_microseconds(length: int) -> float:
@@ -60,7 +60,12 @@ def _seqkit_microseconds(length: int) -> float:
 
 def table() -> str:
     def row(name: str, build: str, size: str, times: list[float]) -> list[str]:
-        return [name, build, size, *(f"{t:.1f}" if t < 100 else f"{t:,.0f}" for t in times)]
+        return [
+            name,
+            build,
+            size,
+            *(f"{t:.2g}" if t < 10 else f"{t:.1f}" if t < 100 else f"{t:,.0f}" for t in times),
+        ]
 
     def library(length: int) -> float:
         wanted = patterns(length)
@@ -76,7 +81,7 @@ def table() -> str:
     sizes = " / ".join(f"{ours.index_path(n).stat().st_size / 1e6:.1f}" for n in LENGTHS)
     rows = [row("**anchorindex**, `locate_many`", builds, sizes, [library(n) for n in LENGTHS])]
     for name, peer, times in (
-        ("full suffix array", peer_indexes.suffix_array(), suffix_array_microseconds),
+        ("tuned suffix array", peer_indexes.suffix_array(), suffix_array_microseconds),
         ("sdsl FM-index", peer_indexes.fm_index(), fm_microseconds),
     ):
         rows.append(

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,55 +10,101 @@ import numpy as np
 
 from anchorindex import Index, sample_anchors
 from anchorindex.reading.references import read_reference
-from anchorindex.sampling.anchors import sample
+from anchorindex.sampling.anchors import LEFT, RIGHT
 from anchorindex.sampling.sus import SusScheme
-from anchorindex.search.plain import stored_position
 from anchorindex.sorting.anchors import sort_anchors
+from anchorindex.sorting.members import find_members
 
-from . import ours, peer_indexes, peers
-from .measure import ANCHORINDEX, agree, duration, fastest, markdown, process, verdict
+from . import ours, peer_indexes, peers, release
+from .measure import (
+    ANCHORINDEX,
+    RATIO_HEADING,
+    agree,
+    duration,
+    fastest,
+    markdown,
+    process,
+    slow_down,
+    speed_up,
+    verdict,
+)
 from .paper_deque import deque_anchors
-from .workspace import ROOT, WORK, bases, genome, patterns, write_fasta
+from .peer_indexes import pairs, peer_pairs
+from .workspace import ROOT, WORK, bases, genome, patterns
 
 Row = list[str]
 
 
-def _speed_up(what: str, seconds: float, against: str, theirs: float, target: float) -> Row:
-    ratio = theirs / seconds
-    peer = f"{against}: {duration(theirs)}"
-    return [what, duration(seconds), peer, f"{ratio:.1f}× as fast", verdict(ratio, target)]
-
-
 def _sampling() -> Iterator[Row]:
     text = bases("chrX")
-    for length, target in ((64, 15), (256, 30)):
+    for length, target in ((64, 18), (256, 35)):
         deque = partial(deque_anchors, np.frombuffer(text, np.uint8), length)
         vectorised = partial(sample_anchors, text, length)
         agree(f"the paper's algorithm, ℓ={length}", vectorised().tolist(), deque().tolist())
         *times, theirs = fastest(vectorised, vectorised, deque, rounds=3)
-        yield _speed_up(
-            f"`sample_anchors`, ℓ={length}", min(times), "paper's deque", theirs, target
-        )
+        yield speed_up(f"`sample_anchors`, ℓ={length}", min(times), "paper's deque", theirs, target)
 
 
 def _building() -> Iterator[Row]:
-    sort = partial(peer_indexes.sort_suffixes, bases("chrX"))
-    *times, theirs = fastest(partial(ours.build, 64), partial(ours.build, 256), sort, rounds=3)
-    for length, seconds, target in zip((64, 256), times, (3, 4.5), strict=True):
-        yield _speed_up(f"`build`, ℓ={length}", seconds, "pydivsufsort", theirs, target)
+    for length, megabytes in ((32, 46), (64, 31), (256, 20.4)):
+        options = "-l", length, "-o", f"chrX-{length}.v1", "-j", 1
+        released = partial(release.command, "build", genome("chrX"), *options)
+        seconds, theirs = fastest(partial(ours.build, length), released, rounds=9)
+        yield slow_down(f"`build`, ℓ={length}", seconds, release.COMMIT, theirs, 1.2)
+        size, old = (
+            path.stat().st_size / 1e6
+            for path in (ours.index_path(length), WORK / f"chrX-{length}.v1")
+        )
+        peer, target = f"{release.COMMIT}: {old:.1f} MB", verdict(size, megabytes, True, " MB")
+        yield [
+            f"the file, ℓ={length}",
+            f"{size:.1f} MB",
+            peer,
+            f"{size / old:.2f}× the size",
+            target,
+        ]
+
+
+def _against_suffix_arrays(
+    what: str, length: int, wanted: list[bytes], target: float = 0
+) -> Iterator[Row]:
+    search = partial(ours.loaded(length).locate_many, wanted, False, 1)
+    size, joined = len(wanted[0]), b"".join(wanted)
+    plain, huge = (
+        partial(peer_indexes.suffix_array(pages).locate, joined, size) for pages in (False, True)
+    )
+    agree(f"suffix array, {what}", [pairs(search())], [peer_pairs(plain(), size)])
+    seconds, *theirs = fastest(search, plain, huge, rounds=11)
+    yield speed_up(f"`locate_many`, {what}", seconds, "suffix array", theirs[0], target)
+    if target:
+        yield speed_up("", seconds, "in huge pages", theirs[1], target)
 
 
 def _searching() -> Iterator[Row]:
-    for length, target in ((64, 5), (256, 5), (1024, 3)):
-        wanted = patterns(length)
-        seconds, theirs = fastest(
-            partial(ours.loaded(length).locate_many, wanted, False, 1),
-            partial(peer_indexes.suffix_array().locate, b"".join(wanted), length),
-            rounds=7,
-        )
-        yield _speed_up(f"`locate_many`, ℓ={length}", seconds, "suffix array", theirs, target)
+    for length, target in ((32, 1), (64, 1.5), (256, 1.5), (1024, 1.5)):
+        yield from _against_suffix_arrays(f"ℓ={length}", length, patterns(length), target)
+    wanted = patterns(64)
+    yield from _against_suffix_arrays("ℓ=64, absent", 64, [pattern[::-1] for pattern in wanted])
+    yield from _against_suffix_arrays("ℓ=64, 256 bases", 64, patterns(256))
+    index, old = ours.loaded(64), Index.load(WORK / "chrX-64.v1")
+    agree("format version 1", pairs(old.locate_many(wanted)), pairs(index.locate_many(wanted)))
+    (seconds,) = fastest(partial(old.locate_many, wanted, False, 1))
+    theirs = release.locate_many_seconds(WORK / "chrX-64.v1", wanted, False)
+    yield speed_up("`locate_many`, ℓ=64, format version 1", seconds, release.COMMIT, theirs, 0.5)
+    (seconds,) = fastest(lambda: [index.locate(pattern) for pattern in wanted[:10_000]])
+    yield [
+        "`locate` in a loop, ℓ=64",
+        f"{100 * seconds:.0f} µs",
+        "",
+        "",
+        verdict(100 * seconds, 50, True, " µs"),
+    ]
+    short = patterns(20, 1)
+    (seconds,) = fastest(partial(index.locate_many, short, True, 1))
+    theirs = release.locate_many_seconds(WORK / "chrX-64.v1", short, True)
+    yield speed_up("20 bases, by scan", seconds, release.COMMIT, theirs, 8)
     seconds, theirs = (each * 0.2 for each in peers.command_microseconds(256))
-    yield _speed_up("`query -f`, ℓ=256", seconds, "bowtie", theirs, 8)
+    yield speed_up("`query -f`, ℓ=256", seconds, "bowtie", theirs, 8)
 
 
 def _starting() -> Iterator[Row]:
@@ -71,46 +116,29 @@ def _starting() -> Iterator[Row]:
         rounds=15,
     )
     for what, seconds in zip(("`query PATTERN`", "`--help`"), times, strict=True):
-        ratio, peer = seconds / theirs, f"`import numpy`: {duration(theirs)}"
-        yield [what, duration(seconds), peer, f"{ratio:.1f}× the time", verdict(ratio, 3, True)]
-    with tempfile.TemporaryDirectory() as empty:
-        fresh = ["/usr/bin/env", f"NUMBA_CACHE_DIR={empty}", ANCHORINDEX]
-        for what, command in (
-            ("first `build`", ["build", genome("chrX"), "-o", "first.anx"]),
-            (
-                "first `query -f`",
-                ["query", "-x", "first.anx", "-f", write_fasta("patterns", patterns(64))],
-            ),
-        ):
-            seconds = process(*fresh, *command).seconds
-            yield [
-                f"{what}, compiling",
-                duration(seconds),
-                "",
-                "",
-                verdict(seconds, 20, True, " s"),
-            ]
+        yield slow_down(what, seconds, "`import numpy`", theirs, 3)
 
 
-def _check_orders() -> None:
+def _check_tables() -> None:
     text, scheme = read_reference(genome("chrX")).text, SusScheme.standard("sus", 64, 1)
-    anchors = sample(text, scheme, 1)
-    is_anchor = np.zeros(text.length, np.bool_)
-    is_anchor[anchors] = True
-    letters = bases("chrX")
+    members, letters = find_members(text, scheme, 1), bases("chrX")
+    unsorted = {side: members.of(side) for side in (RIGHT, LEFT)}
     fulls = (
         peer_indexes.sort_suffixes(letters),
         len(letters) - 1 - peer_indexes.sort_suffixes(letters[::-1]),
     )
-    for order, full in zip(sort_anchors(text, anchors, 2), fulls, strict=True):
-        stored = [stored_position(order, entry) for entry in range(order.size)]
-        agree("the order of the anchors is pydivsufsort's", stored, full[is_anchor[full]].tolist())
+    tables = sort_anchors(text, dict(unsorted), 32, 2)
+    for table, anchors, full in zip(tables, unsorted.values(), fulls, strict=True):
+        bits = np.unpackbits(table.positions)[: table.size * table.width].reshape(-1, table.width)
+        stored = bits @ (1 << np.arange(table.width)[::-1])
+        expected = full[np.isin(full, anchors, kind="table")]
+        agree("the order of the anchors is pydivsufsort's", stored.tolist(), expected.tolist())
 
 
 def table() -> str:
-    _check_orders()
+    _check_tables()
     rows = [*_sampling(), *_building(), *_searching(), *_starting()]
-    return markdown(["", "anchorindex", "peer", "ratio", "target"], rows)
+    return markdown(RATIO_HEADING, rows)
 
 
 def print_stage_times() -> None:
@@ -128,8 +156,8 @@ def cpu_table() -> str:
     ours.build(64)
     # numpy sorts with vector instructions too, and is held to the same ones.
     for label, cpu, disabled in (
-        ("this machine", "", ""),
-        ("AVX2 (`haswell`)", "haswell", "X86_V4 AVX512_ICL AVX512_SPR"),
+        ("AVX2, with numpy's AVX-512", "", ""),
+        ("AVX2", "", "X86_V4 AVX512_ICL AVX512_SPR"),
         ("`generic`", "generic", "X86_V3 X86_V4 AVX512_ICL AVX512_SPR"),
     ):
         settings = os.environ | {"NUMBA_CPU_NAME": cpu, "NPY_DISABLE_CPU_FEATURES": disabled}

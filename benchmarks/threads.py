@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from anchorindex.reading.references import read_reference
-from anchorindex.sampling.anchors import sample
+from anchorindex.sampling.anchors import LEFT, RIGHT, sample
 from anchorindex.sampling.sus import SusScheme
 from anchorindex.sorting.anchors import sort_anchors
+from anchorindex.sorting.members import find_members
 
 from . import ours
 from .measure import duration, fastest, markdown, verdict
@@ -25,9 +26,11 @@ def _sort_separately(rows: np.ndarray, threads: int) -> None:
 
 def table() -> str:
     text, scheme = read_reference(genome("chrX")).text, SusScheme.standard("sus", 64, 1)
+    members = find_members(text, scheme, 1)
+    unsorted = {side: members.of(side) for side in (RIGHT, LEFT)}
     stages: dict[str, Callable[[int], object]] = {
         "sampling": partial(sample, text, scheme),
-        "sorting": partial(sort_anchors, text, sample(text, scheme, 1)),
+        "sorting": lambda threads: sort_anchors(text, dict(unsorted), 32, threads),
         "batch search": partial(ours.loaded(64).locate_many, patterns(64), False),
         _CONTROL: partial(_sort_separately, np.random.default_rng(0).random((16, 1 << 19))),
     }

@@ -5,8 +5,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
+import anchorindex
 from anchorindex.errors import UsageError
 from anchorindex.limits import DEFAULT_MIN_LENGTH
+from anchorindex.output.destination import check_index_output, default_index_path
 
 from . import console, options
 
@@ -30,35 +32,34 @@ def build(
     quiet: Annotated[bool, Option("-q", "--quiet", help="Print only warnings and errors.")] = False,
 ) -> None:
     """Index sequences or text into one self-contained .anx file."""
-    from anchorindex.build import build_contents
-    from anchorindex.reading.references import read_reference
-    from anchorindex.reading.sources import stem
-    from anchorindex.runtime.files import check_index_output
-    from anchorindex.runtime.threads import thread_count
-    from anchorindex.sampling.catalogue import SchemeChoice
-    from anchorindex.storage.description import describe
-    from anchorindex.storage.index_file import save_index
-
     started, console.state.quiet = time.monotonic(), quiet
-    choice, workers = SchemeChoice(scheme, min_length, orders, k, r), thread_count(threads)
     if output == "-":
         raise UsageError("an index cannot be written to stdout; give -o a file name")
-    path = f"{stem(inputs[0])}.anx" if output is None else output
+    path = default_index_path(inputs[0]) if output is None else output
     check_index_output(path, force, inputs)
-    reference = read_reference(
-        inputs, alphabet, regions or (), rename_duplicates, console.reading_progress
+    reading = options.reading(alphabet, regions, rename_duplicates)
+    index = anchorindex.Index.build(
+        inputs,
+        min_length,
+        scheme,
+        threads,
+        orders=orders,
+        k=k,
+        r=r,
+        progress=console.progress,
+        **reading,
     )
-    index = build_contents(reference, choice, workers, console.progress)
     console.progress(f"writing {path}")
-    save_index(index, path, force)
+    index.save(path, force=force)
     if not quiet:
         console.say(f"Built {path} in {time.monotonic() - started:.1f} s")
-        _summarise(describe(reference, index.scheme, index.by_suffix.size), reference.alphabet.unit)
+        _summarise(index.info())
 
 
-def _summarise(info: dict[str, Any], unit: str) -> None:
-    from anchorindex.storage.description import scheme_label, suffix_array_bytes
+def _summarise(info: dict[str, Any]) -> None:
+    from anchorindex.output.labels import scheme_label, suffix_array_bytes, unit_of
 
+    unit = unit_of(info["alphabet"])
     length, indexed, total = info["length"], info["indexed_length"], info["total_bytes"]
     records = console.counted(info["records"], "record")
     masked = f", {length - indexed:,} of them N or the like" if indexed < length else ""
@@ -81,20 +82,26 @@ def anchors(
     scheme: options.Scheme = "sus",
     k: options.K = None,
     r: options.R = None,
+    orders: options.Orders = 1,
     alphabet: options.Alphabet = "auto",
     regions: options.Regions = None,
     rename_duplicates: options.RenameDuplicates = False,
     threads: options.Threads = None,
 ) -> None:
-    """Write the positions that an index would store, as BED."""
-    from anchorindex.anchors import anchors_as_bed
-    from anchorindex.reading.references import read_reference
-    from anchorindex.runtime.threads import thread_count
-    from anchorindex.sampling.catalogue import SchemeChoice
+    """Write the positions that an index would store, as BED: 0-based and half-open."""
+    from anchorindex.output.sequences import anchor_lines
 
-    choice, workers = SchemeChoice(scheme, min_length, k=k, r=r), thread_count(threads)
     console.check_destination(output, inputs)
-    reference = read_reference(
-        inputs, alphabet, regions or (), rename_duplicates, console.reading_progress
+    reading = options.reading(alphabet, regions, rename_duplicates)
+    found = anchorindex.record_anchors(
+        inputs,
+        min_length,
+        scheme,
+        threads,
+        orders=orders,
+        k=k,
+        r=r,
+        progress=console.progress,
+        **reading,
     )
-    console.write(anchors_as_bed(reference, choice, workers), output)
+    console.write(anchor_lines(found), output)

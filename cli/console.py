@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Sequence
 
 from anchorindex.errors import OutputError
+from anchorindex.output.destination import check_output, replacing
 
 _CLEAR_LINE = "\r\x1b[K"
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -16,6 +17,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 class _State:
     quiet = False
     progress_shown = False
+    last_step = ""
     last_progress = 0.0
 
 
@@ -43,16 +45,13 @@ def note(kind: str, message: str) -> None:
 
 
 def progress(step: str) -> None:
-    """Replace the status line, on a terminal."""
+    """Replace the status line, on a terminal. A step that only counts on is shown now and then."""
+    kind, now = step.partition(":")[0], time.monotonic()
+    if kind == state.last_step and now - state.last_progress < 0.1:
+        return
     if not state.quiet and sys.stderr and sys.stderr.isatty():
         _to_stderr(f"{visible(step)} ...")
-        state.progress_shown = True
-
-
-def reading_progress(letters: int) -> None:
-    if (now := time.monotonic()) - state.last_progress > 0.1:
-        state.last_progress = now
-        progress(f"reading: {letters:,} letters")
+        state.progress_shown, state.last_step, state.last_progress = True, kind, now
 
 
 def end_progress() -> None:
@@ -62,25 +61,25 @@ def end_progress() -> None:
 def check_destination(path: str | None, inputs: Iterable[str]) -> None:
     """Fail before the work is done, if `write` could not or must not write there."""
     if path not in (None, "-"):
-        from anchorindex.runtime.files import check_output
-
         check_output(str(path), inputs)
 
 
 def write(pieces: Iterable[bytes], path: str | None = None) -> None:
     """Write results to stdout, or to a file that appears only once they are complete."""
     if path not in (None, "-"):
-        from anchorindex.runtime.files import replacing
-
         with replacing(str(path)) as file:
             file.writelines(pieces)
         return
     # Our own buffer: Python's reports a failed last write with a traceback, at exit.
     try:
         with open(1, "wb", closefd=False) as stdout:
+            shares_terminal = stdout.isatty()
             for piece in pieces:
-                end_progress()
+                if shares_terminal:
+                    end_progress()
                 stdout.write(piece)
+                if shares_terminal:
+                    stdout.flush()
     except OSError as error:
         if isinstance(error, BrokenPipeError) or isinstance(error.filename, str):
             raise

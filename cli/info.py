@@ -7,7 +7,7 @@ from . import console, options
 
 def info(file: options.IndexFile, as_json: options.Json = False) -> None:
     """Show an index's parameters and where its bytes go."""
-    from anchorindex.storage.description import scheme_label
+    from anchorindex.output.labels import scheme_label
 
     facts = anchorindex.Index.load(file).info()
     if as_json:

@@ -1,6 +1,7 @@
 """The entry point, and the one place where errors become messages and exit codes."""
 
 import atexit
+import contextlib
 import errno
 import gc
 import logging
@@ -9,22 +10,24 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
 
 import anchorindex
 from anchorindex.errors import AnchorIndexError, InputWarning, UsageError
-from anchorindex.runtime.files import discard_staged_files
+from anchorindex.output.destination import discard_staged_files
 
 from . import console
 from .build import anchors, build
+from .fetch import fetch
 from .info import info, verify
 from .query import query
 from .studies import compare, density
 
 _FAILURE, _USAGE, _SIGNALLED, _BROKEN_PIPE = 1, 2, 128, 141
+_M_ARENA_MAX = -8
 _ENDING_SIGNALS = "INT TERM HUP QUIT USR1 USR2 XCPU ALRM VTALRM PROF PWR BREAK"
 _REMEDIES = {
     errno.ENOENT: "check the path",
@@ -33,14 +36,24 @@ _REMEDIES = {
 }
 
 app = typer.Typer(
-    help="An exact-match index for long patterns in genomes, proteins and text.",
+    help="Find every occurrence of a sequence in genomes, proteins and text.",
     add_completion=False,
     rich_markup_mode=None,  # Importing rich would double the time that --help takes.
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (build, query, info, verify, compare, density, anchors):
-    app.command()(_command)
+_EXAMPLES: dict[Callable[..., None], str] = {
+    build: "build genome.fa.gz -l 32",
+    query: "query -x genome.anx -f reads.fq.gz -m 2 --format sam -o reads.sam",
+    fetch: "fetch -x genome.anx chr1:1,001-2,000",
+    info: "info genome.anx",
+    verify: "verify genome.anx",
+    compare: "compare genome.fa -l 64 -l 256 --plot sizes.png",
+    density: "density -l 31 --scheme sus --scheme bd",
+    anchors: "anchors genome.fa -l 64 -o anchors.bed",
+}
+for _command, _example in _EXAMPLES.items():
+    app.command(epilog=f"\b\nExample:\n  anchorindex {_example}")(_command)
 
 
 @app.callback(invoke_without_command=True)
@@ -120,7 +133,19 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
-def main() -> None:
+def _share_one_arena() -> None:
+    """glibc reserves 64 MB for each thread while it can, which `ulimit -v` counts as used."""
+    with contextlib.suppress(ImportError, AttributeError):
+        import resource
+
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            import ctypes
+
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def prepare_process() -> None:
+    _share_one_arena()
     # Nothing here multiplies matrices, and starting the BLAS threads is a third of numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # Imports make many objects, and none is garbage.
@@ -129,6 +154,10 @@ def main() -> None:
     logger = logging.getLogger("anchorindex")
     logger.setLevel(logging.INFO)
     logger.addHandler(_Notes())
+
+
+def main() -> None:
+    prepare_process()
     # Python handles signals on the main thread, and not while that is inside a kernel.
     codes = []
     worker = threading.Thread(target=lambda: codes.append(run(sys.argv[1:])))

@@ -1,8 +1,12 @@
 """The arguments and options that several commands share."""
 
-from typing import Annotated
+import glob
+import os
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from anchorindex.errors import UsageError
 
 SCHEME_HELP = (
     "sus, sus-tuned, sus-lex, sus-alternating, bd, bd-random, or minimizer- followed by random, "
@@ -11,7 +15,9 @@ SCHEME_HELP = (
 
 Inputs = Annotated[
     list[str],
-    Argument(metavar="INPUT", help="FASTA, FASTQ or text, compressed or not; - is stdin."),
+    Argument(
+        metavar="INPUT", help="FASTA, FASTQ, text or an index; compressed or not; - is stdin."
+    ),
 ]
 IndexFile = Annotated[str, Argument(metavar="FILE", help="An index (.anx).")]
 MinLength = Annotated[
@@ -40,7 +46,11 @@ Orders = Annotated[
 Alphabet = Annotated[str, Option("--alphabet", metavar="NAME", help="auto, dna, protein or text.")]
 Regions = Annotated[
     list[str] | None,
-    Option("--region", metavar="REGION", help="Only this part, as chr1:1,000-2,000; repeatable."),
+    Option(
+        "--region",
+        metavar="REGION",
+        help="Only this part, 1-based, as chr1:1,000-2,000; repeatable.",
+    ),
 ]
 RenameDuplicates = Annotated[
     bool, Option("--rename-duplicates", help="Keep records of one name apart as NAME, NAME_2, ...")
@@ -55,3 +65,35 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Plot = Annotated[
     str | None, Option("--plot", metavar="FILE", help="Also draw a plot, as .png or .svg.")
 ]
+
+
+Indexes = Annotated[
+    str | None,
+    Option(
+        "-x",
+        "--index",
+        metavar="FILE",
+        help="[default: $ANCHORINDEX_INDEX, else the only .anx in this folder]",
+    ),
+]
+ForwardOnly = Annotated[bool, Option("-P", "--forward-only", help="Ignore the reverse strand.")]
+
+
+def reading(alphabet: str, regions: list[str] | None, rename_duplicates: bool) -> dict[str, Any]:
+    """The options on how inputs are read, as the library's keywords."""
+    return {"alphabet": alphabet, "regions": regions or (), "rename_duplicates": rename_duplicates}
+
+
+def default_index() -> str:
+    if chosen := os.environ.get("ANCHORINDEX_INDEX"):
+        return chosen
+    found = sorted(filter(os.path.isfile, glob.glob("*.anx")))
+    if len(found) == 1:
+        return found[0]
+    if found:
+        listed = ", ".join(found[:5]) + (", ..." if len(found) > 5 else "")
+        raise UsageError(f"this folder has several indexes ({listed}); choose one with -x FILE")
+    raise UsageError(
+        "this folder has no .anx file; pass one with -x FILE or $ANCHORINDEX_INDEX, "
+        "or make one with `anchorindex build`"
+    )

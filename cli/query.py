@@ -1,18 +1,18 @@
 """`anchorindex query`."""
 
-import glob
-import os
-from typing import TYPE_CHECKING, Annotated
+import collections
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
+import anchorindex
 from anchorindex.errors import UsageError
-from anchorindex.limits import MAX_TEXT_LENGTH, check_range
 
 from . import console, options
 
 if TYPE_CHECKING:
-    from anchorindex.report import Tally
+    from anchorindex import Counts, Hits
 
 
 def query(
@@ -28,81 +28,121 @@ def query(
             help="FASTA, FASTQ or one pattern a line; - is stdin; repeatable.",
         ),
     ] = None,
-    index: Annotated[
-        str | None,
-        Option(
-            "-x",
-            "--index",
-            metavar="FILE",
-            help="[default: $ANCHORINDEX_INDEX, else the only .anx in this folder]",
-        ),
-    ] = None,
-    style: Annotated[str, Option("--format", metavar="NAME", help="tsv, bed or paf.")] = "tsv",
+    index: options.Indexes = None,
+    style: Annotated[str, Option("--format", metavar="NAME", help="tsv, bed, paf or sam.")] = "tsv",
     count: Annotated[bool, Option("--count", help="Print each pattern's number of hits.")] = False,
     max_hits: Annotated[
         int | None, Option("--max-hits", metavar="N", help="Keep a pattern's first N hits.")
     ] = None,
-    forward_only: Annotated[
-        bool, Option("-P", "--forward-only", help="Ignore the reverse strand.")
+    mismatches: Annotated[
+        int, Option("-m", "--mismatches", metavar="M", help="Allow up to M letters to differ.")
+    ] = 0,
+    degenerate: Annotated[
+        bool, Option("-d", "--degenerate", help="Let IUPAC codes in patterns match their letters.")
     ] = False,
+    circular: Annotated[
+        bool, Option("-c", "--circular", help="Let a hit run over its record's end.")
+    ] = False,
+    forward_only: options.ForwardOnly = False,
     skip_short: Annotated[
         bool, Option("--skip-short", help="Skip patterns shorter than the index's -l.")
     ] = False,
     output: options.Output = None,
     threads: options.Threads = None,
 ) -> None:
-    """Find every exact occurrence of each pattern."""
-    from anchorindex.report import Report
-    from anchorindex.runtime.threads import thread_count
-    from anchorindex.search.stream import Options
-    from anchorindex.storage.index_file import load_index
+    """Find every occurrence of each pattern, exactly or with mismatches.
+
+    tsv and sam are 1-based, and tsv's end is inclusive. bed and paf are 0-based and half-open.
+    """
+    from anchorindex.output.hits import HIT_FORMATS, count_lines, hit_lines, needs_letters
 
     patterns, pattern_files = patterns or [], pattern_files or []
     if not patterns and not pattern_files:
         raise UsageError("no patterns; give them as arguments, or in a file with -f")
     if pattern_files.count("-") > 1:
         raise UsageError("stdin can be read only once; give -f - once")
-    if style not in ("tsv", "bed", "paf"):
-        raise UsageError(f"there is no format {style!r}; choose tsv, bed or paf")
+    if style not in HIT_FORMATS:
+        raise UsageError(f"there is no format {style!r}; choose tsv, bed, paf or sam")
     if count and style != "tsv":
         raise UsageError(f"counts have no {style} form; leave out --count or --format")
-    if max_hits is not None:
-        check_range("--max-hits", max_hits, 1, 2 * MAX_TEXT_LENGTH)
-    settings = Options(not forward_only, thread_count(threads), skip_short)
-    path = _default_index() if index is None else index
+    path = options.default_index() if index is None else index
     console.check_destination(output, [path, *pattern_files])
-    contents, _ = load_index(path)
-    report = Report(
-        contents, patterns, pattern_files, "count" if count else style, max_hits, settings
-    )
-    console.write(report, output)
-    _notes(report.tally, contents.scheme.min_length, skip_short, max_hits)
+    opened = anchorindex.Index.load(path)
+    sources = [
+        anchorindex.typed_patterns(patterns),
+        *(anchorindex.read_patterns(f) for f in pattern_files),
+    ]
+    asked = sources, not forward_only, threads
+    how: dict[str, Any] = {"mismatches": mismatches, "degenerate": degenerate, "circular": circular}
+    how |= {"max_hits": max_hits, "skip_short": skip_short}
+    is_exact, tally = not mismatches and not degenerate, _Tally()
+    if count:
+        lines = count_lines(tally.watching(opened.iter_counts(*asked, **how)))
+    else:
+        hits = tally.watching(opened.search(*asked, matched=needs_letters(style, is_exact), **how))
+        if style == "sam":
+            from anchorindex.output.sam import sam_lines
+
+            lines = sam_lines(opened, hits, circular)
+        else:
+            lines = hit_lines(hits, style, is_exact)
+    console.write(lines, output)
+    for note in tally.notes(opened.info()["min_length"], mismatches, degenerate, max_hits):
+        console.note("note", note)
 
 
-def _default_index() -> str:
-    if chosen := os.environ.get("ANCHORINDEX_INDEX"):
-        return chosen
-    found = sorted(filter(os.path.isfile, glob.glob("*.anx")))
-    if len(found) == 1:
-        return found[0]
-    if found:
-        listed = ", ".join(found[:5]) + (", ..." if len(found) > 5 else "")
-        raise UsageError(f"this folder has several indexes ({listed}); choose one with -x FILE")
-    raise UsageError(
-        "this folder has no .anx file; pass one with -x FILE or $ANCHORINDEX_INDEX, "
-        "or make one with `anchorindex build`"
-    )
+Results = TypeVar("Results", "Hits", "Counts")
 
 
-def _notes(tally: "Tally", min_length: int, skip_short: bool, max_hits: int | None) -> None:
-    if tally.ambiguous:
-        which = console.counted(tally.ambiguous, "pattern")
-        console.note("note", f"{which} held N or another letter but ACGTU, which matches nothing")
-    short = f"{console.counted(tally.short, 'pattern')} shorter than the index's -l {min_length}"
-    if tally.short and skip_short:
-        console.note("note", f"skipped {short}")
-    elif tally.short:
-        console.note("note", f"scanned the whole text for {short}; a smaller -l would be faster")
-    if tally.cut:
-        which = console.counted(tally.cut, "pattern")
-        console.note("note", f"--max-hits {max_hits} cut the hits of {which}")
+class _Tally:
+    """Shows the progress of a search, and adds up its notes."""
+
+    def __init__(self) -> None:
+        self._totals: collections.Counter[str] = collections.Counter()
+        self._faster: list[int] = []
+
+    def watching(self, batches: Iterator[Results]) -> Iterator[Results]:
+        console.progress("searching")
+        rows = reached = 0
+        for batch in batches:
+            *numbers, faster = notes = batch.notes
+            self._totals.update(dict(zip(notes._fields, map(len, numbers), strict=False)))
+            self._faster += [faster] if faster else []
+            rows, reached = rows + len(batch), int(batch.pattern.max(initial=reached))
+            console.progress(f"searching: {rows:,} lines, up to pattern {reached + 1:,}")
+            yield batch
+
+    def notes(
+        self, min_length: int, mismatches: int, degenerate: bool, max_hits: int | None
+    ) -> Iterator[str]:
+        which = {
+            kind: console.counted(total, "pattern") for kind, total in self._totals.items() if total
+        }
+        if "ambiguous" in which:
+            effect = "counts as a mismatch" if mismatches else "matches nothing"
+            if degenerate:
+                yield f"{which['ambiguous']} held a letter that is no IUPAC code, which {effect}"
+            else:
+                yield (
+                    f"{which['ambiguous']} held N or another letter but ACGTU, which {effect}; -d "
+                    "lets IUPAC codes match"
+                )
+        if "skipped" in which:
+            yield f"skipped {which['skipped']} shorter than the index's -l {min_length}"
+        advice = (
+            f"; a smaller -l would be faster: build with -l {min(self._faster)}"
+            if self._faster
+            else ""
+        )
+        if "scanned" in which and not mismatches and not degenerate:
+            yield (
+                f"scanned the whole text for {which['scanned']} shorter than the index's -l "
+                f"{min_length}{advice}"
+            )
+        elif advice:
+            yield (
+                f"scanned the whole text for {which['scanned']} whose exact parts are shorter than "
+                f"the index's -l {min_length}{advice}"
+            )
+        if "cut" in which:
+            yield f"--max-hits {max_hits} cut the hits of {which['cut']}"

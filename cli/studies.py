@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from anchorindex.errors import UsageError
+import anchorindex
 
 from . import console, options
 
@@ -54,29 +54,21 @@ def compare(
     By default sus, sus-tuned, bd, bd-random and minimizer-random, at -l 32, 64, 256 and 1024.
     """
     from anchorindex.output import plots
-    from anchorindex.reading.references import read_reference
-    from anchorindex.runtime.files import is_index
-    from anchorindex.runtime.threads import thread_count
-    from anchorindex.studies import compare as study
-    from anchorindex.studies.choices import grid
 
-    how = timed, thread_count(threads), console.progress
     if plot is not None:
         plots.check_plot(plot, inputs)
-    if any(saved := [is_index(path) for path in inputs]):
-        given = min_lengths or schemes or orders or regions or k or r is not None
-        if not all(saved) or given or alphabet != "auto":
-            raise UsageError(
-                "saved indexes are compared as they are; leave out other inputs and build options"
-            )
-        rows = study.compare_files(inputs, *how)
-    else:
-        lengths = min_lengths or study.DEFAULT_MIN_LENGTHS
-        choices = grid(schemes or study.DEFAULT_SCHEMES, lengths, orders or [1], k, r)
-        reference = read_reference(
-            inputs, alphabet, regions or (), rename_duplicates, console.reading_progress
-        )
-        rows = study.compare_schemes(reference, choices, *how)
+    rows = anchorindex.compare_schemes(
+        inputs,
+        min_lengths or (),
+        schemes or (),
+        threads,
+        orders=orders or (),
+        k=k,
+        r=r,
+        timed=timed,
+        progress=console.progress,
+        **options.reading(alphabet, regions, rename_duplicates),
+    )
     legend = [
         "index: without the text. whole file: with it.",
         "saving: of the size to its left, against bd-anchors at their best r.",
@@ -105,15 +97,12 @@ def density(
     By default the schemes of the SUS-anchor paper, at -l 4 to 256.
     """
     from anchorindex.output import plots
-    from anchorindex.runtime.threads import thread_count
-    from anchorindex.studies import density as study
-    from anchorindex.studies.choices import grid
 
-    choices = grid(schemes or study.PAPER_SCHEMES, min_lengths or study.PAPER_MIN_LENGTHS, k=k, r=r)
     if plot is not None:
         plots.check_plot(plot)
-    rows = study.measure_density(
-        choices, sigma, length, seed, thread_count(threads), console.progress
+    text = {"sigma": sigma, "length": length, "seed": seed}
+    rows = anchorindex.measure_density(
+        min_lengths or (), schemes or (), threads, k=k, r=r, progress=console.progress, **text
     )
     _print(rows, _DENSITY, ["No forward scheme has an expected density factor below 2."], as_json)
     if plot is not None:
@@ -121,8 +110,7 @@ def density(
 
 
 def _print(rows: Sequence[Row], columns: list[Column], legend: list[str], as_json: bool) -> None:
-    from anchorindex.storage.description import scheme_label
-    from anchorindex.studies.compare import BOUND, SUFFIX_ARRAY
+    from anchorindex.output.labels import BOUND, SUFFIX_ARRAY, scheme_label
 
     if as_json:
         console.write_json(rows)

@@ -1,3 +1,4 @@
+import collections
 import os
 import random
 from typing import NamedTuple
@@ -5,6 +6,8 @@ from typing import NamedTuple
 import pytest
 from anchorindex_cli.main import run
 from texts import fasta, random_text
+
+from anchorindex.search.seeds import EVERY_POSITION
 
 
 class Outcome(NamedTuple):
@@ -66,3 +69,62 @@ def indexed(genome, cli):
     """The same, with genome.anx built at -l 32."""
     assert cli("build", "genome.fa", "-l", 32, "-q").code == 0
     return genome
+
+
+@pytest.fixture
+def tiny_limits(monkeypatch):
+    """Every bound on memory and on the size of a task, small enough for small inputs to meet."""
+    limits = {
+        "search.finder.HITS_AT_ONCE": 40,
+        "search.scan.HITS_AT_ONCE": 40,
+        "search.batch._HELD_AT_ONCE": 10,
+        "search.checking.CANDIDATES_AT_ONCE": 24,
+        "search.driver._ROWS_AT_ONCE": 7,
+        "search.driver._SCANNED_PATTERNS": 8,
+        "search.driver.MOST_PLAIN_PATTERNS": 0,
+        "search.scan._TASK": 30,
+        "search.scan._FIRST_WAVE": 5,
+        "search.scan._WASTE": -(10**9),
+        "reading.patterns.BATCH_PATTERNS": 5,
+        "reading.patterns._FIRST_BATCH": 2,
+    }
+    for name, value in limits.items():
+        monkeypatch.setattr(f"anchorindex.{name}", value)
+
+
+@pytest.fixture
+def any_plan(rng, monkeypatch):
+    """Scans take a random plan. On a small text the planner would seldom bother with seeds."""
+
+    def best(planner):
+        plans = [plan for _, plan in planner.ranked()]
+        for plan in rng.sample(plans, min(len(plans), 20)):
+            if planner.windows(planner._queries, plan)[1].max() < 3000:
+                return plan
+        return EVERY_POSITION
+
+    monkeypatch.setattr("anchorindex.search.planning._Planner.best", best)
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """Counts the checked candidates, the letters open in them, and the scanned positions."""
+    from anchorindex.search import checking, seed_table
+
+    counted, match, scan = collections.Counter(), checking._match_letters, seed_table._scan_seeds
+
+    def matching(text, owners, tolerance, found):
+        letters = (owners.open_stops - owners.open_starts)[found.owners].sum()
+        counted.update(candidates=len(found.owners), letters=int(letters))
+        return match(text, owners, tolerance, found)
+
+    def scanning(text, table, low, high, state, found):
+        before, count = int(state[0]), scan(text, table, low, high, state, found)
+        counted.update(
+            positions=int(state[0]) - before, lookups=(int(state[0]) - before) // table.stride
+        )
+        return count
+
+    monkeypatch.setattr(checking, "_match_letters", matching)
+    monkeypatch.setattr(seed_table, "_scan_seeds", scanning)
+    return counted

@@ -4,6 +4,8 @@ import cmath
 import functools
 import math
 
+import numpy as np
+
 ORDERS = {
     "sus": lambda depth, letter: letter if depth == 0 else -letter,
     "sus-lex": lambda depth, letter: letter,
@@ -96,3 +98,80 @@ def hits(records, pattern, both_strands=True, alphabet="dna"):
             for start in occurrences(normal(sequence), wanted)
         )
     ]
+
+
+def bit_fields(packed, width, count):
+    bits = "".join(f"{byte:08b}" for byte in packed)
+    return [int(bits[width * i : width * (i + 1)], 2) for i in range(count)]
+
+
+IUPAC = {
+    "dna": dict(
+        zip(
+            "ACGTURYSWKMBDHVN",
+            [
+                "A",
+                "C",
+                "G",
+                "T",
+                "T",
+                "AG",
+                "CT",
+                "CG",
+                "AT",
+                "GT",
+                "AC",
+                "CGT",
+                "AGT",
+                "ACT",
+                "ACG",
+                "ACGT",
+            ],
+            strict=True,
+        )
+    ),
+    "protein": {"B": "BDN", "Z": "ZEQ", "J": "JIL", "X": "".join(map(chr, range(256)))},
+}
+
+
+def near_hits(
+    records,
+    pattern,
+    both_strands=True,
+    alphabet="dna",
+    mismatches=0,
+    degenerate=False,
+    circular=False,
+):
+    """(record, start, end, strand, mismatches, matched), by trying the pattern everywhere."""
+    pattern = pattern.decode("latin-1") if alphabet == "text" else pattern.upper().decode()
+    if alphabet == "dna":
+        sets = [IUPAC["dna"].get(x, "") if degenerate or x in "ACGTU" else "" for x in pattern]
+    else:
+        sets = [IUPAC["protein"].get(x, x) if degenerate else x for x in pattern]
+    rejects = np.ones((len(pattern), 256), bool)
+    for row, letters in zip(rejects, sets, strict=True):
+        row[list(letters.encode("latin-1"))] = False
+    found = []
+    for name, sequence in records.items():
+        text = sequence if alphabet == "text" else sequence.upper()
+        text = (text.replace(b"U", b"T") if alphabet == "dna" else text) * (1 + circular)
+        if not 0 < len(pattern) <= len(text):
+            continue
+        places = []
+        for strand in "+-" if both_strands and alphabet == "dna" else "+":
+            read = np.frombuffer(text if strand == "+" else reverse_complement(text), np.uint8)
+            windows = np.lib.stride_tricks.sliding_window_view(read, len(pattern))
+            differs = rejects[np.arange(len(pattern)), windows]
+            for at in np.flatnonzero(differs.sum(axis=1) <= mismatches).tolist():
+                start, letters = (
+                    at if strand == "+" else len(text) - len(pattern) - at,
+                    bytes(windows[at]),
+                )
+                if start < len(sequence) and not (alphabet == "dna" and letters.strip(b"ACGT")):
+                    shown = np.where(differs[at], list(letters.lower()), list(letters)).astype(
+                        np.uint8
+                    )
+                    places.append((start, strand, int(differs[at].sum()), shown.tobytes()))
+        found += [(name, start, start + len(pattern), *rest) for start, *rest in sorted(places)]
+    return found

@@ -5,13 +5,15 @@ import shutil
 
 import oracles
 import pytest
+from anchorindex_cli.main import app
 from texts import fasta, patterns_for
 
 import anchorindex
 from anchorindex import Index
 from anchorindex.output import rows
-from anchorindex.search import stream
+from anchorindex.search import driver
 
+COMMANDS = [command.callback.__name__ for command in app.registered_commands]
 HEADER = ["seqID", "patternName", "strand", "start", "end"]
 
 
@@ -30,7 +32,7 @@ def test_build_names_the_index_and_summarises(genome, folder, cli):
     ):
         assert fact in err
     expected = {
-        "format_version": 1,
+        "format_version": 2,
         "scheme": "sus",
         "min_length": 64,
         "alphabet": "dna",
@@ -103,7 +105,7 @@ def test_notes_on_short_and_ambiguous_patterns(indexed, cli):
 
 
 def test_max_hits(indexed, cli, monkeypatch):
-    monkeypatch.setattr(stream, "_PLACED_AT_ONCE", 4)
+    monkeypatch.setattr(driver, "_ROWS_AT_ONCE", 4)
     once = indexed["chr1"][:40]
     everything, cut = cli("query", "ACG", once).rows, cli("query", "ACG", once, "--max-hits", 10)
     assert cut.rows == everything[:11] + everything[-1:]
@@ -140,7 +142,7 @@ def test_which_index_is_used(indexed, cli, monkeypatch):
         (["query", "ACGT", "-x", "genome.fa"], 1, "anchorindex build genome.fa"),
         (["query", "-f", "gone"], 1, "gone: No such file"),
         (["query", "-f", "genome.anx"], 1, "-x"),
-        (["query", "ACGT", "--format", "sam"], 2, "tsv, bed or paf"),
+        (["query", "ACGT", "--format", "bam"], 2, "tsv, bed, paf or sam"),
         (["query", "ACGT", "--format", "bed", "--count"], 2, "--count"),
         (["query", "ACGT", "--max-hits", 0], 2, "--max-hits"),
         (["query", "ACGT", "--colour"], 2, "--colour"),
@@ -189,3 +191,9 @@ def test_help_and_version(cli):
     bare = cli()
     assert bare.code == 2 and bare.out == cli("--help").out
     assert "--min-length" in cli("build", "-h").out
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_ends_with_an_example(cli, command):
+    *_, heading, example = cli(command, "--help").out.splitlines()
+    assert (heading.strip(), example.split()[:2]) == ("Example:", ["anchorindex", command])

@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+from anchorindex_cli.main import app
 
 import anchorindex
 from anchorindex.sampling.catalogue import SCHEME_NAMES
@@ -22,9 +23,13 @@ def checkout(folder):
     (folder / "data").symlink_to(ROOT / "data")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/schemes.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/schemes.md", "docs/internals.md"]
+)
 def test_python_examples(checkout, page):
-    examples = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, page, page, 0)
+    examples = doctest.DocTestParser().get_doctest(
+        blocks(page, "pycon"), {"__name__": __name__}, page, page, 0
+    )
     result = doctest.DocTestRunner().run(examples)
     assert result.attempted and not result.failed
 
@@ -49,6 +54,6 @@ def test_everything_public_is_documented(cli):
     methods = [name for name in vars(anchorindex.Index) if not name.startswith("_")]
     assert [name for name in anchorindex.__all__ + methods if name not in python] == []
     assert [name for name in SCHEME_NAMES if f"`{name}`" not in schemes] == []
-    for command in ("build", "query", "info", "verify", "compare", "density", "anchors"):
+    for command in (entry.callback.__name__ for entry in app.registered_commands):
         options = re.findall(r"(?<= )--[a-z-]+", cli(command, "--help").out)
         assert [option for option in options if option not in commands] == []

@@ -22,6 +22,8 @@ def exercise(data: Bytes, keys: Keys, given: Ints, out: Ints, written: Bytes) ->
     out[8] = p.differing_bytes(data, count, data, count + 8 * (offset & 3))
     out[9] = p.smallest_key(keys, offset, offset + 1 + 2 * count)
     out[10] = p.keys_at_most(keys, offset, word & 0xFFFF)
+    out[11] = p.bit_count(word)
+    p.raise_keys(keys, 200, keys, count)
     p.store_bases(written, 140, data, offset)
     p.copy_bytes(written, 0, data, offset, count)
     p.store_word(written, offset, word)
@@ -38,7 +40,7 @@ def test_compiled_primitives_equal_their_definitions():
         given = np.array([*rng.integers(-(2**63), 2**63, 2), *rng.integers(64, size=2)])
         results = []
         for function in (exercise, compiled):
-            arrays = keys.copy(), given, np.zeros(11, np.int64), np.zeros(160, np.uint8)
+            arrays = keys.copy(), given, np.zeros(12, np.int64), np.zeros(160, np.uint8)
             function(data, *arrays)
             results.append([array.tolist() for array in arrays])
         assert results[0] == results[1]

@@ -143,6 +143,8 @@ def test_progress_shows_on_a_terminal(indexed):
     reader, terminal = pty.openpty()
     subprocess.run([*PROGRAM, "build", "genome.fa"], stderr=terminal, check=True)
     assert b"sorting" in os.read(reader, 4096)
+    subprocess.run([*PROGRAM, "query", "ACGTAC", "-o", "hits"], stderr=terminal, check=True)
+    assert b"searching" in os.read(reader, 4096)
     os.close(reader)
     os.close(terminal)
 

@@ -16,7 +16,7 @@ import pytest
 from texts import PROTEIN, fasta, fastq, random_text
 
 from anchorindex import AnchorIndexError, Index, InputWarning
-from anchorindex.reading import compression, patterns, sources
+from anchorindex.reading import compression, pattern_files, patterns, sources
 from anchorindex.reading.blocks import BLOCK_BYTES, Blocks
 
 if sys.version_info >= (3, 14):
@@ -285,7 +285,7 @@ def test_duplicate_names(folder, cli):
 
 
 def test_a_pattern_past_the_limit(indexed, folder, cli, monkeypatch, any_blocks):
-    monkeypatch.setattr(patterns, "MAX_PATTERN_LENGTH", 2_000_000)
+    monkeypatch.setattr(pattern_files, "MAX_PATTERN_LENGTH", 2_000_000)
     monkeypatch.setattr(sources, "BLOCK_BYTES", 1 << 16)
     (folder / "long").write_bytes(b">p\n" + b"A" * 2_000_001)
     assert cli("query", "-f", "long").refused(1, "long, line 1", "longer than")

@@ -29,4 +29,4 @@ def test_names_and_parameters_are_kept(release):
         assert current[name][: len(positional)] == positional, name
         assert [p for p in parameters if p not in current[name]] == [], name
         added = [p for p in current[name] if p not in parameters]
-        assert [p for p in added if "_empty" in p[2]] == [], name
+        assert [p for p in added if "_empty" in p[2] and p[1] != "VAR_KEYWORD"] == [], name

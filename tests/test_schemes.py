@@ -11,6 +11,7 @@ from texts import TO_CODES, awkward_texts, random_text
 
 from anchorindex import AnchorIndexError, Index, sample_anchors
 from anchorindex.sampling import anchors as sampling
+from anchorindex.sampling import greedy
 from anchorindex.sampling.decycling import decycling_weights
 from anchorindex.sampling.greedy import greedy_kmers
 
@@ -124,3 +125,13 @@ def test_the_default_parameter_has_the_lowest_density(rng, scheme, name):
 def test_bad_parameters(options, message):
     with pytest.raises(AnchorIndexError, match=message):
         Index.build({"r": "ACGT" * 10}, 16, **options)
+
+
+def test_the_greedy_order_costs_no_more_for_a_long_window(monkeypatch):
+    """The kernel's own Python runs here, so that its tallies can be counted."""
+    tallied, real = [], greedy._tally
+    monkeypatch.setattr(greedy, "_SAMPLED", 3000)
+    monkeypatch.setattr(greedy, "rank_greedily", greedy.rank_greedily.function)
+    monkeypatch.setattr(greedy, "_tally", lambda *a: tallied.append(a[2] + a[4] - a[3]) or real(*a))
+    assert len(greedy_kmers.__wrapped__(b"\0\1\2", 1, 2, 999)) == 1
+    assert sum(tallied) < 10_000

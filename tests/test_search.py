@@ -1,5 +1,7 @@
 """Whole hit lists against overlapping `bytes.find`, on the batch and the one-pattern path."""
 
+import collections
+
 import numpy as np
 import oracles
 import pytest
@@ -14,21 +16,25 @@ from texts import (
 )
 
 from anchorindex import AnchorIndexError, CharacterOrder, Hit, Index, build
-from anchorindex.reading import patterns as pattern_reader
 from anchorindex.sampling.catalogue import SCHEME_NAMES, SchemeChoice
-from anchorindex.search import anchored, scan, stream
-from anchorindex.sorting import anchors, items
+from anchorindex.sorting import anchors, items, members
 from anchorindex.storage import sections
 from anchorindex.text.alphabet import Alphabet
 from anchorindex.text.reference import Chunk, ReferenceBuilder
+
+pytestmark = pytest.mark.usefixtures("any_plan")
 
 
 def check(rng, records, min_length, letters=b"ACGT", alphabet="dna", count=20, **options):
     index = Index.build(records, min_length, alphabet=alphabet, **options)
     patterns = patterns_for(rng, records, min_length, count, letters)
-    both = rng.random() < 0.8
+    both, most = rng.random() < 0.8, rng.choice([1, 2, 9])
     expected = [oracles.hits(records, pattern, both, alphabet) for pattern in patterns]
     assert hit_lists(index, patterns, both_strands=both, threads=2) == expected
+    assert hit_lists(index, patterns, both_strands=both, max_hits=most) == [
+        h[:most] for h in expected
+    ]
+    assert index.count_many(patterns * 2, both).tolist() == list(map(len, expected)) * 2
     assert [index.locate(pattern, both) for pattern in patterns[:12]] == expected[:12]
     assert index.count(patterns[-2], both) == len(expected[-2])
     return index
@@ -69,36 +75,31 @@ def test_other_alphabets(rng, alphabet, letters, min_length):
 
 
 @pytest.mark.parametrize("orders", [1, 3])
-def test_hits_beyond_what_is_held_at_once(rng, monkeypatch, orders):
-    monkeypatch.setattr(stream, "HITS_AT_ONCE", 40)
-    monkeypatch.setattr(stream, "_PLACED_AT_ONCE", 7)
-    monkeypatch.setattr(stream, "_SCANNED_PATTERNS", 8)
-    monkeypatch.setattr(pattern_reader, "BATCH_PATTERNS", 5)
-    monkeypatch.setattr(pattern_reader, "_FIRST_BATCH", 2)
-    monkeypatch.setattr(scan, "_PIECE", 30)
+def test_hits_beyond_what_is_held_at_once(rng, tiny_limits, orders):
     for records in awkward_references(rng, 200):
         check(rng, records, 10, count=10, orders=orders)
 
 
-@pytest.mark.parametrize("orders", [1, 4])
-def test_patterns_half_in_a_repeat_leave_few_candidates(rng, monkeypatch, orders):
-    sizes = []
-    real = anchored.collect_hits
-    monkeypatch.setattr(anchored, "collect_hits", lambda *a: sizes.append(len(a[-1])) or real(*a))
-    repeats = [b"A" * 5000, b"T" * 5000, mutated(rng, random_text(rng, 17) * 600, 0.001)]
-    text, patterns = b"", []
-    for repeat in repeats * 3:
-        unique = random_text(rng, 100)
-        text += repeat + unique + repeat
-        for own in (16, 40, 90):
-            patterns += [repeat[own - 120 :] + unique[:own], unique[-own:] + repeat[: 120 - own]]
-    index = Index.build({"r": text}, 32, orders=orders)
-    assert hit_lists(index, patterns) == [oracles.hits({"r": text}, p) for p in patterns]
-    assert sum(sizes) < 40 * orders * len(patterns)
+@pytest.mark.parametrize("min_length", [9, 16, 31, 40, 70])
+@pytest.mark.parametrize("options", [{}, {"orders": 3}, {"scheme": "bd"}], ids=str)
+def test_every_window_of_a_text_with_crowds_of_every_size(rng, min_length, options):
+    """Families around CROWD and a signpost's interval, whose copies differ here and there."""
+    families = [[random_text(rng, 2 * min_length)] * size for size in (2, 15, 17, 19, 33, 40, 70)]
+    copies = [mutated(rng, copy, 0.5 / min_length) for family in families for copy in family]
+    records = {"r": b"".join(rng.sample(copies, len(copies)))}
+    index, places = Index.build(records, min_length, **options), collections.defaultdict(list)
+    for start in range(len(records["r"]) - min_length + 1):
+        places[records["r"][start : start + min_length]].append(
+            ("r", start, start + min_length, "+")
+        )
+    assert hit_lists(index, list(places), both_strands=False) == list(places.values())
+    assert [index.locate(window, False) for window in list(places)[::7]] == list(places.values())[
+        ::7
+    ]
 
 
 def test_positions_wider_than_32_bits(rng, monkeypatch, tmp_path):
-    for module in (build, anchors, items, sections):
+    for module in (members, anchors, items, sections):
         monkeypatch.setattr(module, "position_bits", lambda length: 35)
     for records in awkward_references(rng, 400):
         index = check(rng, records, 12)
@@ -117,7 +118,7 @@ def test_coordinates_past_32_bits(rng):
     for name, letters, skipped in (("long", first, 2**32 + 5), ("next", second, 2**31)):
         builder.add(Chunk.opening(name))
         builder.add(Chunk.continuing(letters, skipped))
-    index = Index(build.build_contents(builder.finish(), SchemeChoice("sus", 20), 1))
+    index = Index(build.build_index(builder.finish(), SchemeChoice("sus", 20), 1))
     expected = [[("long", 2**32 + 5, 2**32 + 104, "+")], [("next", 2**31 + 90, 2**31 + 99, "+")]]
     assert hit_lists(index, [first, second[90:]]) == expected
     assert index.locate(first) == expected[0]
@@ -143,13 +144,6 @@ def test_a_large_minimum_length(rng):
     assert hit_lists(index, patterns) == [index.locate(p) for p in patterns] == expected
 
 
-def test_long_patterns_in_a_tandem_repeat():
-    """Quadratic work on either would outlast the patience of any test run."""
-    pattern = "AT" * 32_767 + "AG"
-    assert Index.build({"r": pattern}, 65_536).locate(pattern) == [("r", 0, 65_536, "+")]
-    assert Index.build({"r": "A" * 3_000_000}).count("A" * 2_000_000) == 1_000_001
-
-
 def test_forms_of_patterns():
     index = Index.build({"r": "AACCGGTTAGC"}, 3)
     given = ["TTAG", b"ttag", bytearray(b"TTAG"), " TT\nAG\r\n", "", "TTÄG", "TNAG"]
@@ -158,7 +152,7 @@ def test_forms_of_patterns():
     assert index.locate("TT AG") == [("r", 6, 10, "+")]
     assert len(index.locate_many([])) == len(index.locate_many([""])) == 0
     assert Index.build({"t": "é, or é"}, 2).locate_many(["é", "or"]).start.tolist() == [0, 7, 4]
-    for bad in ("TTAG", {"name": "TTAG"}, [None], [b"A", 7], [np.arange(3)]):
+    for bad in ("TTAG", [None], [b"A", 7], [np.arange(3)]):
         with pytest.raises(AnchorIndexError):
             index.locate_many(bad)
     with pytest.raises(AnchorIndexError, match="empty"):

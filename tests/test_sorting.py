@@ -1,11 +1,12 @@
 """Both orders of the anchors equal pydivsufsort's, filtered."""
 
 import numpy as np
+import oracles
 import pytest
 from pydivsufsort import divsufsort
 from texts import TO_CODES, awkward_texts, mutated, random_text
 
-from anchorindex.search.plain import stored_position
+from anchorindex.sampling.anchors import LEFT, RIGHT
 from anchorindex.sorting import anchors as sorter
 from anchorindex.sorting import dense, items, landmarks
 from anchorindex.text.packing import pack_codes
@@ -18,10 +19,11 @@ def check(rng, text, positions=None, threads=1):
     )
     if positions is None:
         positions = sorted({0, len(text) - 1, *rng.sample(range(len(text)), len(text) // 7)})
-    orders = sorter.sort_anchors(packed, np.array(positions, np.uint32), threads)
+    unsorted = dict.fromkeys((RIGHT, LEFT), np.array(positions, np.uint32))
+    tables = sorter.sort_anchors(packed, unsorted, 4, threads)
     suffixes, prefixes = divsufsort(text), len(text) - 1 - divsufsort(text[::-1])
-    for order, full in zip(orders, (suffixes, prefixes), strict=True):
-        found = [stored_position(order, entry) for entry in range(order.size)]
+    for table, full in zip(tables, (suffixes, prefixes), strict=True):
+        found = oracles.bit_fields(table.positions.tobytes(), table.width, table.size)
         assert found == full[np.isin(full, positions)].tolist()
 
 

@@ -13,14 +13,13 @@ from texts import hit_lists, patterns_for, random_text
 
 from anchorindex import AnchorIndexError, Index
 from anchorindex.sampling import anchors as sampling
-from anchorindex.sorting import budget as memory
 from anchorindex.sorting import items
 
 
 def read_sections(data):
     """The container, read as docs/format.md describes it."""
     magic, version, count, size = struct.unpack_from("<8sIIQ", data)
-    assert (magic, version, size) == (b"\x89ANX\r\n\x1a\n", 1, len(data))
+    assert (magic, version, size) == (b"\x89ANX\r\n\x1a\n", 2, len(data))
     entries = [struct.unpack_from("<20sIQQ", data, 24 + 40 * i) for i in range(count)]
     return {name.rstrip(b"\0").decode(): data[at : at + length] for name, _, at, length in entries}
 
@@ -35,7 +34,7 @@ def write_sections(sections):
         )
         body += padded
     header = (
-        struct.pack("<8sIIQ", b"\x89ANX\r\n\x1a\n", 1, len(sections), start + len(body)) + table
+        struct.pack("<8sIIQ", b"\x89ANX\r\n\x1a\n", 2, len(sections), start + len(body)) + table
     )
     header = header.ljust(start - 4, b"\0")
     return header + struct.pack("<I", zlib.crc32(header)) + body
@@ -54,18 +53,22 @@ def test_the_file_is_as_documented(indexed, saved):
     text = bytes(b"ACGT"[int(bits[2 * i : 2 * i + 2], 2)] for i in range(meta["packed_length"]))
     assert text == b"".join(indexed.values()).replace(b"N", b"")
     assert meta["position_bits"] == 13
-    anchors = oracles.all_anchors(text, 32, lambda w: oracles.sus_anchor(w, oracles.ORDERS["sus"]))
+    offsets = [
+        oracles.sus_anchor(text[at : at + 32], oracles.ORDERS["sus"])
+        for at in range(len(text) - 31)
+    ]
+    assert meta["anchors"] == len({at + offset for at, offset in enumerate(offsets)})
     for order, side in (("suffix", lambda a: text[a:]), ("prefix", lambda a: text[a::-1])):
-        bits = "".join(f"{byte:08b}" for byte in sections[f"{order}_order"])
-        stored = [int(bits[13 * i : 13 * i + 13], 2) for i in range(meta["anchors"])]
-        assert stored == sorted(anchors, key=side)
-        digits = [
-            side(a)[:32].ljust(32, b"A").translate(bytes.maketrans(b"ACGT", b"0123"))
-            for a in stored[::16]
-        ]
-        assert sections[f"{order}_samples"] == b"".join(
-            struct.pack("<Q", int(d, 4)) for d in digits
-        )
+        needed = {
+            at + offset for at, offset in enumerate(offsets) if (offset < 16) == (order == "suffix")
+        }
+        stored = oracles.bit_fields(sections[f"{order}_order"], 13, meta[f"{order}_entries"])
+        assert stored == sorted(needed, key=side)  # This text has no crowded key.
+        digits = bytes.maketrans(b"ACGT", b"0123")
+        words = [int(side(a)[:32].ljust(32, b"A").translate(digits), 4) for a in stored]
+        assert sections[f"{order}_samples"] == b"".join(struct.pack("<Q", w) for w in words[::32])
+        tags = [(word >> 30 << 30) * 0x9E3779B97F4A7C15 % 2**64 >> 56 for word in words]
+        assert sections[f"{order}_tags"] == bytes(tags) + bytes(64)
     tables = {
         "segment_starts": (0, 3900, 5300),
         "segment_sources": (0, 3950),
@@ -105,7 +108,7 @@ def test_each_kind_of_bad_file_has_its_own_message(saved, folder, cli):
     cases = {
         "truncated": [saved[:0], saved[:5], saved[:100], saved[:-1]],
         "anchorindex build": [b">chr1\nACGT\n", bytes(100)],
-        "newer anchorindex": [saved[:8] + b"\2" + saved[9:]],
+        "newer anchorindex": [saved[:8] + b"\3" + saved[9:]],
         "damaged": [
             saved + b"\0",
             saved[:40] + b"\1" + saved[41:],
@@ -128,7 +131,7 @@ def test_verify_sees_any_changed_byte(saved, folder, cli):
             file.write(saved[:at] + bytes([saved[at] ^ 1 << at % 8]) + saved[at + 1 :])
             with pytest.raises(AnchorIndexError):
                 Index.load("bad", verify=True)
-    assert cli("verify", "bad").refused(1, "prefix_samples")
+    assert cli("verify", "bad").refused(1, "prefix_tags")
 
 
 @pytest.mark.parametrize(
@@ -225,15 +228,6 @@ def test_an_index_can_be_saved_over_its_own_file(indexed, saved, folder):
     index.save("genome.anx")
     assert (folder / "genome.anx").read_bytes() == saved
     assert index.locate(pattern) == oracles.hits(indexed, pattern)
-
-
-def test_too_little_memory_names_a_length_that_fits(rng, monkeypatch):
-    records = {"r": random_text(rng, 400_000)}
-    monkeypatch.setattr(memory, "available_bytes", lambda: 800_000)
-    monkeypatch.setattr(memory, "_OVERHEAD", 0)
-    with pytest.raises(MemoryError, match="-l 32 would fit"):
-        Index.build(records, 8)
-    assert Index.build(records, 32).count(records["r"][:99]) == 1
 
 
 def test_many_threads_share_an_index(rng, indexed):

@@ -6,11 +6,11 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ..errors import AnchorIndexError, UsageError
+from ..errors import MissingPackageError, UsageError
 from ..runtime.files import check_output, replacing
-from ..storage.description import scheme_label
-from ..studies.compare import BOUND, SUFFIX_ARRAY, Row
+from ..studies.rows import BOUND, SUFFIX_ARRAY, Row
 from ..text.names import printable
+from .labels import scheme_label
 
 # Okabe and Ito's colour-blind safe palette. Markers differ too, and repeat at another period.
 _COLOURS = ("#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#009E73", "#CC79A7", "#555555")
@@ -25,7 +25,7 @@ def check_plot(path: str, inputs: Iterable[str] = ()) -> None:
     try:
         importlib.import_module("matplotlib")
     except ImportError as error:
-        raise AnchorIndexError(
+        raise MissingPackageError(
             "--plot needs matplotlib, from the `plot` extra; run `pip install matplotlib`"
         ) from error
     check_output(path, inputs)

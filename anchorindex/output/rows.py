@@ -1,39 +1,51 @@
 """Format columns of numbers and names as lines of text."""
 
 import string
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.arrays import Bytes, Ints
+from ..runtime.arrays import Bytes, Ints, Signs
 from ..runtime.jit import inline, kernel
+from ..runtime.primitives import bytes_at, copy_bytes, ints_at
 from ..runtime.threads import spans
-from ..text.names import NameTable, name_at
+from ..text.names import UNNAMED, NameTable, table_of, unnamed
 
-NUMBER = 256  # plus the index of a column
-RECORD, PATTERN, STRAND = -1, -2, -3
-MAX_FIELD_BYTES = 28  # "pattern_" and the digits of any integer
-_SPECIAL = {"record": RECORD, "pattern": PATTERN, "strand": STRAND}
-_UNNAMED = "pattern_"
-PLAIN_ROWS = 1 << 12  # Python formats this many in the time that loading the kernel takes.
-_BYTES_AT_ONCE = 1 << 24
+PLAIN_ROWS = 1 << 9  # Python formats this many long before the kernel could be loaded.
+_NUMBER_BYTES = 19
+_BYTES_AT_ONCE = 1 << 22
+
+# A *step* writes one field. It is a kind and four integers:
+_LITERAL = 0  # the address of the bytes, and their number
+_NUMBER = 1  # the address of the column
+_NAME = 2  # the addresses of the column, of the names and of their offsets; `first` or -1
+_STEP = 5
 
 
-class Rows(NamedTuple):
-    """Column c of row r is table[c * size + r]. Columns 0 to 2 are record, pattern and strand."""
+class Names(NamedTuple):
+    """A column of names: entry `which[row]` of the table. With `first`, the entries are the
+    patterns from that number on, and one without a name is called after its number.
+    """
 
-    table: Ints
-    size: int
-    record_names: NameTable
-    pattern_names: NameTable
-    first_number: int  # pattern 0 is `pattern_<this>` if it has no name
-    unnamed_prefix: Bytes
+    table: NameTable
+    which: NDArray[Any]
+    first: int = -1
+
+
+Column = NDArray[Any] | Names
+
+_SIGNS = table_of("-+")
+_UNNAMED = np.frombuffer(UNNAMED.encode(), np.uint8)
+
+
+def strand_names(strands: Signs) -> Names:
+    return Names(_SIGNS, strands > 0)
 
 
 @inline
-def _put_number(out: Bytes, at: int, number: int) -> int:
+def put_number(out: Bytes, at: int, number: int) -> int:
     end = at + 1
     bound = 10
     while number >= bound and end - at < 18:
@@ -46,102 +58,94 @@ def _put_number(out: Bytes, at: int, number: int) -> int:
 
 
 @inline
-def _put_bytes(out: Bytes, at: int, source: Bytes, start: int, stop: int) -> int:
-    while start < stop:
-        out[at] = source[start]
-        at += 1
-        start += 1
-    return at
+def _put_bytes(out: Bytes, at: int, source: Bytes) -> int:
+    if len(source) == 1:  # as most literals are
+        out[at] = source[0]
+    else:
+        copy_bytes(out, at, source, 0, len(source))
+    return at + len(source)
 
 
 @kernel
-def format_rows(template: Ints, rows: Rows, out: Bytes) -> int:
-    """Returns the bytes written. `out` has room for the names and MAX_FIELD_BYTES per field."""
+def _format_rows(steps: Ints, low: int, high: int, unnamed_prefix: Bytes, out: Bytes) -> int:
+    """Returns the bytes written."""
     at = 0
-    for row in range(rows.size):
-        for index in range(len(template)):
-            step = template[index]
-            if step >= NUMBER:
-                at = _put_number(out, at, rows.table[(step - NUMBER) * rows.size + row])
-            elif step >= 0:
-                out[at] = step
-                at += 1
-            elif step == STRAND:
-                out[at] = 44 - rows.table[2 * rows.size + row]  # "+" is 43 and "-" is 45
-                at += 1
-            else:
-                names = rows.record_names if step == RECORD else rows.pattern_names
-                which = rows.table[row if step == RECORD else rows.size + row]
-                start, stop = names.offsets[which], names.offsets[which + 1]
-                at = _put_bytes(out, at, names.data, start, stop)
-                if step == PATTERN and start == stop:
-                    at = _put_bytes(out, at, rows.unnamed_prefix, 0, len(rows.unnamed_prefix))
-                    at = _put_number(out, at, rows.first_number + which)
+    for row in range(low, high):
+        for step in range(0, len(steps), _STEP):
+            kind, address = steps[step], steps[step + 1]
+            if kind == _LITERAL:
+                at = _put_bytes(out, at, bytes_at(address, steps[step + 2]))
+                continue
+            value = ints_at(address, high)[row]
+            if kind == _NUMBER:
+                at = put_number(out, at, value)
+                continue
+            offsets, first = ints_at(steps[step + 3], value + 2), steps[step + 4]
+            size = offsets[value + 1] - offsets[value]
+            at = _put_bytes(out, at, bytes_at(steps[step + 2] + offsets[value], size))
+            if first >= 0 and not size:
+                at = put_number(out, _put_bytes(out, at, unnamed_prefix), first + value + 1)
     return at
 
 
-class RowFormat:
-    """A line in `str.format` syntax. {record} and {pattern} are indices that print as names,
-    {strand} is 1 or -1 and prints as a sign, and any other field is a number.
-    """
+def _plain_values(column: Column) -> list[Any]:
+    if not isinstance(column, Names):
+        return column.tolist()
+    data, offsets = column.table
+    names = [
+        (data[offsets[i] : offsets[i + 1]].tobytes(), i)
+        for i in column.which.astype(np.int64).tolist()
+    ]
+    return [
+        name.decode(errors="surrogateescape")
+        if name or column.first < 0
+        else unnamed(column.first + index)
+        for name, index in names
+    ]
 
-    def __init__(self, template: str) -> None:
-        self._template = template
-        self._columns = list(_SPECIAL)
-        steps: list[int] = []
-        for literal, field, _, _ in string.Formatter().parse(template):
-            steps += literal.encode()
-            if field:
-                if field not in self._columns:
-                    self._columns.append(field)
-                steps.append(_SPECIAL.get(field, NUMBER + self._columns.index(field)))
-        self._steps = np.array(steps)
-        is_field = (self._steps < 0) | (self._steps >= NUMBER)
-        self._row_bytes = int(np.where(is_field, MAX_FIELD_BYTES, 1).sum())
 
-    def format(
-        self,
-        columns: Mapping[str, NDArray[Any]],
-        record_names: NameTable,
-        pattern_names: NameTable,
-        first_number: int,
-    ) -> Iterator[bytes]:
-        """A pattern without a name is numbered from `first_number`."""
-        size = len(next(iter(columns.values())))
-        if size <= PLAIN_ROWS and first_number <= 1:
-            yield self._plain(columns, record_names, pattern_names, first_number)
-            return
-        row_bytes = self._row_bytes
-        for field, names in (("record", record_names), ("pattern", pattern_names)):
-            if field in columns:
-                lengths = names.offsets[columns[field] + 1] - names.offsets[columns[field]]
-                row_bytes += lengths.max(initial=0)
-        prefix = np.frombuffer(_UNNAMED.encode(), np.uint8)
-        for span in spans(size, _BYTES_AT_ONCE // row_bytes + 1):
-            table = np.zeros((len(self._columns), span.stop - span.start), np.int64)
-            for row, field in zip(table, self._columns, strict=True):
-                if field in columns:
-                    row[:] = columns[field][span]
-            count = table.shape[1]
-            rows = Rows(table.ravel(), count, record_names, pattern_names, first_number, prefix)
-            out = np.empty(count * row_bytes, np.uint8)
-            yield out[: format_rows(self._steps, rows, out)].tobytes()
+def format_rows(template: str, columns: Mapping[str, Column]) -> Iterator[bytes]:
+    """A line for each row, from a template in `str.format` syntax. No number is negative."""
+    parsed = list(string.Formatter().parse(template))
+    used = {field: columns[field] for _, field, _, _ in parsed if field}
+    numbers = {
+        f: np.ascontiguousarray(c.which if isinstance(c, Names) else c, np.int64)
+        for f, c in used.items()
+    }
+    size = len(next(iter(numbers.values())))
+    if size <= PLAIN_ROWS:
+        rows = zip(*map(_plain_values, used.values()), strict=True)
+        lines = (template.format_map(dict(zip(used, row, strict=True))) for row in rows)
+        yield "".join(lines).encode(errors="surrogateescape")
+        return
+    steps, widest = [], 0
+    literals = [np.frombuffer(literal.encode(), np.uint8) for literal, *_ in parsed]
+    for literal, (_, field, _, _) in zip(literals, parsed, strict=True):
+        if len(literal):
+            steps.append((_LITERAL, literal.ctypes.data, len(literal), 0, 0))
+        widest += len(literal) + _NUMBER_BYTES
+        if field and isinstance(column := used[field], Names):
+            (data, offsets), which = column.table, numbers[field]
+            steps.append(
+                (_NAME, which.ctypes.data, data.ctypes.data, offsets.ctypes.data, column.first)
+            )
+            widest += len(_UNNAMED) + int((offsets[which + 1] - offsets[which]).max())
+        elif field:
+            steps.append((_NUMBER, numbers[field].ctypes.data, 0, 0, 0))
+    at_once = min(size, _BYTES_AT_ONCE // widest + 1)
+    program, out = np.array(steps).ravel(), np.empty(at_once * widest, np.uint8)
+    for span in spans(size, at_once):
+        yield out[: _format_rows(program, span.start, span.stop, _UNNAMED, out)].tobytes()
 
-    def _plain(
-        self,
-        columns: Mapping[str, NDArray[Any]],
-        record_names: NameTable,
-        pattern_names: NameTable,
-        first_number: int,
-    ) -> bytes:
-        values = {field: column.tolist() for field, column in columns.items()}
-        values["record"] = [name_at(record_names, index) for index in values.get("record", [])]
-        values["pattern"] = [
-            name_at(pattern_names, index) or f"{_UNNAMED}{first_number + index}"
-            for index in values.get("pattern", [])
-        ]
-        values["strand"] = ["+" if sign > 0 else "-" for sign in values.get("strand", [])]
-        rows = zip(*(values[field] for field in columns), strict=True)
-        return "".join(
-            self._template.format_map(dict(zip(columns, row, strict=True))) for row in rows
-        ).encode()
+
+def with_header(header: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """An error in the first batch should leave the output empty, so the header waits for it."""
+    remaining = iter(pieces)
+    first = next(remaining, b"")
+    yield header.encode(errors="surrogateescape")
+    yield first
+    yield from remaining
+
+
+def tabbed(fields: str) -> str:
+    return fields.replace(" ", "\t") + "\n"

@@ -12,8 +12,12 @@ class Blocks:
 
     def peek(self, size: int) -> bytes:
         """The next `size` bytes, or all that are left, without consuming them."""
-        while len(self._held) < size and (block := next(self._blocks, b"")):
-            self._held = memoryview(self._held.tobytes() + block)
+        more, held = [], len(self._held)
+        while held < size and (block := next(self._blocks, b"")):
+            more.append(block)
+            held += len(block)
+        if more:
+            self._held = memoryview(b"".join([self._held, *more]))
         return self._held[:size].tobytes()
 
     def read(self, size: int) -> bytes:

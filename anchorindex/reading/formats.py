@@ -19,7 +19,7 @@ _FOREIGN = (
     (
         re.escape(INDEX_MAGIC),
         "an anchorindex index",
-        "pass the sequence file here, and this with -x",
+        "pass it to build by its path, or to query with -x",
     ),
     (rb"\s*LOCUS\s+\S+\s+\d+ (bp|aa)|LOCUS {4}", "a GenBank file", _SEQRET),
     (rb"\S+ +Genetic Sequence Data Bank", "a GenBank file", _SEQRET),

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +10,14 @@ import numpy as np
 from ..errors import InputError, UsageError
 from ..runtime.arrays import offsets_of
 from ..text.alphabet import EVIDENCE, WHITESPACE, Alphabet, Census
-from ..text.names import table_of
-from ..text.reference import Chunk
+from ..text.names import each_name, table_of
+from ..text.reference import Chunk, Reference
 from .blocks import BLOCK_BYTES
 from .formats import after_preamble, head_of, refuse_foreign, syntax_of
+from .letters import Letters, as_bytes, is_pair
 from .parser import FASTA
 from .records import parse_records
 from .sources import as_narrow_text, file_name, is_named_like_sequences, label_of, open_source, stem
-
-Letters = str | bytes | bytearray | memoryview
 
 _LATE_HEADER = re.compile(rb"[\r\n]>[^\r\n]*[\r\n]+[A-Za-z]{20}")
 _COMMENT_LINE = re.compile(rb"(?<=[\r\n])[ \t]*[;#][^\r\n]*")
@@ -28,14 +27,6 @@ class Input(NamedTuple):
     label: str
     alphabet: Alphabet | None  # None: a sequence, whose letters will tell which kind
     chunks: Iterator[Chunk]
-
-
-def as_bytes(letters: Letters, what: str) -> bytes:
-    if isinstance(letters, str):
-        return letters.encode(errors="surrogateescape")
-    if isinstance(letters, bytes | bytearray | memoryview):
-        return bytes(letters)
-    raise UsageError(f"{what} is of type {type(letters).__name__}; give a str or bytes")
 
 
 def bare_alphabet(sequences: Iterable[bytes]) -> Alphabet:
@@ -103,26 +94,58 @@ def _one_record(label: str, name: str, head: bytes, chunks: Iterator[Chunk]) -> 
         yield chunk
 
 
-def mapping_input(sequences: Mapping[str, Letters], alphabet: Alphabet | None) -> Input:
-    def letters_of(name: str) -> bytes:
+def pairs_input(pairs: Iterable[tuple[str, Letters]], alphabet: Alphabet | None) -> Input:
+    """Names with their sequences, which are taken once and one at a time."""
+
+    def checked(pair: tuple[str, Letters]) -> tuple[str, bytes]:
+        if not is_pair(pair):
+            raise UsageError(
+                "the source mixes (name, sequence) pairs with other things; give one kind"
+            )
+        name, letters = pair
         if not isinstance(name, str) or not name:
             raise UsageError(f"{name!r} is not a record name; use a str that is not empty")
-        return as_bytes(sequences[name], f"the sequence of {name!r}")
+        return name, as_bytes(letters, f"the sequence of {name!r}")
+
+    def chunk_of(names: list[str], pieces: list[bytes]) -> Chunk:
+        starts = offsets_of(np.array(list(map(len, pieces))))[:-1]
+        letters = np.frombuffer(b"".join(pieces), np.uint8)
+        return Chunk(letters, starts, table_of(names), np.zeros_like(starts))
 
     def chunks() -> Iterator[Chunk]:
         names, pieces, size = [], [], 0
-        for number, name in enumerate(sequences, 1):
-            letters = letters_of(name)
+        for name, letters in records:
             if chosen is not Alphabet.TEXT and any(space in letters for space in WHITESPACE):
                 letters = letters.translate(None, WHITESPACE)
             names.append(name)
             pieces.append(letters)
             size += len(letters)
-            if size >= BLOCK_BYTES or len(names) >= EVIDENCE or number == len(sequences):
-                starts = offsets_of(np.array(list(map(len, pieces))))[:-1]
-                joined = np.frombuffer(b"".join(pieces), np.uint8)
-                yield Chunk(joined, starts, table_of(names), np.zeros_like(starts))
+            if size >= BLOCK_BYTES or len(names) >= EVIDENCE:
+                yield chunk_of(names, pieces)
                 names, pieces, size = [], [], 0
+        if names:
+            yield chunk_of(names, pieces)
 
-    chosen = alphabet or bare_alphabet(map(letters_of, sequences))
+    records, ahead = itertools.tee(map(checked, pairs))
+    chosen = alphabet or bare_alphabet(letters for _, letters in ahead)
+    del ahead  # It would keep every record that the other has passed.
     return Input("the given sequences", chosen, chunks())
+
+
+def saved_input(path: str, reference: Reference) -> Input:
+    """The records of an index, with its gaps as letters that were skipped."""
+
+    def chunks() -> Iterator[Chunk]:
+        lengths = np.diff(reference.layout.record_starts).tolist()
+        for record, (name, length) in enumerate(
+            zip(each_name(reference.names), lengths, strict=True)
+        ):
+            yield Chunk.opening(name)
+            passed_on = 0
+            for place, letters in itertools.chain(
+                reference.pieces(record, 0, length), [(length, b"")]
+            ):
+                yield Chunk.continuing(letters, place - passed_on)
+                passed_on = place + len(letters)
+
+    return Input(path, reference.alphabet, chunks())

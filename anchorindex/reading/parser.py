@@ -16,7 +16,7 @@ FASTA, FASTQ, LINES = range(3)
 LETTER, BLANK, LINE_END, COMMENT, FORBIDDEN = range(5)
 
 # The slots of `state`. A new parser has LINE = 1 and zeros elsewhere.
-PLACE, PART, LINE, AFTER_CR, UNMATCHED, READ, LETTERS, RECORDS, STATE_SLOTS = range(9)
+PLACE, PART, LINE, AFTER_CR, UNMATCHED, READ, LETTERS, SCORES, RECORDS, STATE_SLOTS = range(10)
 # PLACE: where in a line we are.
 _LINE_START, _SKIPPING, _IN_SEQUENCE, _IN_QUALITY = range(4)
 # PART: what the next line of a FASTQ record is. UNMATCHED counts letters without a quality.
@@ -33,6 +33,7 @@ class Parsed(NamedTuple):
     lines: Ints
     names: Bytes
     name_offsets: Ints  # starts with 0
+    qualities: Bytes  # empty if they are not wanted, else as long as `letters`
 
 
 @inline
@@ -66,11 +67,11 @@ def _run_length(block: Bytes, index: int, fold: int, low: int, high: int) -> int
 def parse_block(block: Bytes, syntax: int, classes: Bytes, state: Ints, parsed: Parsed) -> int:
     """Parse as far as possible, and return OK or what is wrong at block[state[READ]].
 
-    state[LETTERS] and state[RECORDS] say how much of `parsed` was filled.
+    state[LETTERS], state[SCORES] and state[RECORDS] say how much of `parsed` was filled.
     """
     place, part, line, unmatched = state[PLACE], state[PART], state[LINE], state[UNMATCHED]
     marker = _AT if syntax == FASTQ else _GREATER
-    index = letters = records = 0
+    index = letters = scores = records = 0
     status = OK
     while index < len(block):
         byte = block[index]
@@ -102,6 +103,11 @@ def parse_block(block: Bytes, syntax: int, classes: Bytes, state: Ints, parsed: 
             index += max(_run_length(block, index, 0, _SPACE, 0xFF), 1)
         elif place == _IN_QUALITY:
             run = _run_length(block, index, 0, _SPACE + 1, 0xFF)
+            if len(parsed.qualities):
+                parsed.qualities[scores] = byte
+                if run:
+                    copy_block(parsed.qualities, scores, block, index)
+                scores += max(run, int(byte > _SPACE))
             unmatched -= max(run, int(byte > _SPACE))
             index += max(run, 1)
         elif kind == BLANK:
@@ -132,7 +138,7 @@ def parse_block(block: Bytes, syntax: int, classes: Bytes, state: Ints, parsed: 
         else:
             place = _IN_SEQUENCE
     state[PLACE], state[PART], state[LINE], state[UNMATCHED] = place, part, line, unmatched
-    state[READ], state[LETTERS], state[RECORDS] = index, letters, records
+    state[READ], state[LETTERS], state[SCORES], state[RECORDS] = index, letters, scores, records
     if index:
         state[AFTER_CR] = block[index - 1] == _CR
     return status

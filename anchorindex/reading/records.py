@@ -64,7 +64,11 @@ def _problem(status: int, byte: int, syntax: int) -> str:
 
 
 def parse_records(
-    label: str, blocks: Iterable[bytes], syntax: int, verbatim: bool = False
+    label: str,
+    blocks: Iterable[bytes],
+    syntax: int,
+    verbatim: bool = False,
+    qualities: bool = False,
 ) -> Iterator[Chunk]:
     """With `verbatim`, every byte of a sequence line but its end is a letter.
 
@@ -86,7 +90,8 @@ def parse_records(
             starts, lines, name_offsets = (ints(len(names) // 2 + 2) for _ in range(3))
             name_offsets[0] = 0
         letters = np.empty(len(block) + BYTE_LANES, np.uint8)
-        parsed = Parsed(letters, starts, lines, names, name_offsets)
+        scores = np.empty(len(letters) if qualities else 0, np.uint8)
+        parsed = Parsed(letters, starts, lines, names, name_offsets, scores)
         status = parse_block(np.frombuffer(block, np.uint8), syntax, classes, state, parsed)
         unread, count = block[state[parser.READ] :], state[parser.RECORDS]
         if status != parser.OK:
@@ -102,7 +107,11 @@ def parse_records(
         last_header = lines[count - 1] if count else last_header
         table = in_utf8(NameTable(names[: offsets[-1]].copy(), offsets))
         yield Chunk(
-            letters[: state[parser.LETTERS]], starts[:count].copy(), table, lines[:count].copy()
+            letters[: state[parser.LETTERS]],
+            starts[:count].copy(),
+            table,
+            lines[:count].copy(),
+            qualities=scores[: state[parser.SCORES]] if qualities else None,
         )
     if syntax == parser.FASTQ and state[parser.PART] != parser.BETWEEN_RECORDS:
         raise InputError(f"{label}, line {last_header}: this FASTQ record is cut off; {_CUT_OFF}")

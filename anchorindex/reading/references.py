@@ -5,20 +5,25 @@ import dataclasses
 import io
 import itertools
 import os
+import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
 import numpy as np
 
-from ..errors import InputError, InputWarning, UsageError
+from ..errors import InputError, InputWarning, NoSuchFileError, UsageError
 from ..runtime.arrays import GrowingArray, Ints
+from ..runtime.files import is_index
+from ..runtime.progress import Progress, no_progress
+from ..storage.index_file import load_index
 from ..text.alphabet import Alphabet, Census, parse_alphabet
 from ..text.names import name_at, rename_repeats, repeated_names
 from ..text.reference import Reference, ReferenceBuilder
 from .indexed_fasta import fasta_chunks, open_indexed
-from .inputs import Input, Letters, file_input, mapping_input
+from .inputs import Input, file_input, pairs_input, saved_input
+from .letters import Letters, is_pair
 from .regions import Regions, cut_to_regions
 from .sources import STDIN
 
@@ -26,24 +31,76 @@ if TYPE_CHECKING:
     import pyfaidx
 
 PathLike: TypeAlias = "str | os.PathLike[str]"
-Source: TypeAlias = "PathLike | Iterable[PathLike] | Mapping[str, Letters] | pyfaidx.Fasta"
+Sequences = Mapping[str, Letters] | Iterable[tuple[str, Letters]]
+Source: TypeAlias = "PathLike | Iterable[PathLike] | Sequences | pyfaidx.Fasta"
+
+
+class ReadingOptions(TypedDict, total=False):
+    """The keywords of `Index.build` that say how a source is read."""
+
+    alphabet: str
+    regions: Sequence[str]
+    rename_duplicates: bool
+
+
+_LIKE_A_SEQUENCE = re.compile(r"[ACGTUN\s]{3,}|[ACGTUNacgtun\s]{8,}|[A-Z*\s]{20,}|(?s:>.*\n.*)")
 
 
 def _paths_of(source: Any) -> list[str]:
-    single = isinstance(source, str | os.PathLike | io.IOBase) or not isinstance(source, Iterable)
-    given = [source] if single else list(source)
+    given = list(source)
     if not given or not all(isinstance(path, str | os.PathLike) for path in given):
         raise UsageError(
-            "the source is no path, list of paths, mapping of name to sequence or pyfaidx.Fasta; "
-            "give one of these"
+            "the source is no path, list of paths, mapping or pairs of name and sequence, or "
+            "pyfaidx.Fasta; give one of these"
         )
     paths = [os.fsdecode(path) for path in given]
     if paths.count(STDIN) > 1:
         raise UsageError("stdin can be read only once; give - once")
     for path in paths:
+        if _LIKE_A_SEQUENCE.fullmatch(path) and not os.path.exists(path):
+            raise NoSuchFileError(
+                f"{path[:30]!r}{'...' * (len(path) > 30)} is no file but looks like a sequence; "
+                "put it "
+                "in a FASTA file, or give it a name, as in Index.build({'name': sequence})"
+            )
         if path != STDIN:
             os.stat(path)  # A misspelt last file should not wait for the others to be read.
     return paths
+
+
+def _is_pyfaidx(source: Any) -> bool:
+    return "pyfaidx" in sys.modules and isinstance(source, sys.modules["pyfaidx"].Fasta)
+
+
+def normal_source(source: Any) -> Any:
+    """A `pyfaidx.Fasta`, an iterator of pairs, or a list of paths."""
+    if _is_pyfaidx(source):
+        return source
+    if isinstance(source, Mapping):
+        return iter(source.items())
+    single = isinstance(source, str | os.PathLike | io.IOBase) or not isinstance(source, Iterable)
+    remaining = iter([source] if single else source)
+    first = list(itertools.islice(remaining, 1))
+    everything = itertools.chain(first, remaining)
+    return everything if first and is_pair(first[0]) else _paths_of(everything)
+
+
+def _is_saved(path: str, alphabet: Alphabet | None) -> bool:
+    """As text, an index is a file like any other, unless it is an index of text."""
+    return is_index(path) and (
+        alphabet is not Alphabet.TEXT or load_index(path)[0].reference.alphabet is alphabet
+    )
+
+
+def _saved_reference(path: str, alphabet: Alphabet | None) -> Reference:
+    """Checked in full, since damage would pass into the new index under valid checksums."""
+    reference = load_index(path, verify=True)[0].reference
+    if alphabet not in (None, reference.alphabet):
+        raise InputError(
+            f"{path}: this index keeps its letters as {reference.alphabet}; "
+            "leave out --alphabet, or build from the original file"
+        )
+    return reference
 
 
 def _inputs(source: Any, alphabet: Alphabet | None, regions: Regions | None) -> Iterator[Input]:
@@ -52,18 +109,23 @@ def _inputs(source: Any, alphabet: Alphabet | None, regions: Regions | None) -> 
             return whole
         return whole._replace(chunks=cut_to_regions(whole.label, whole.chunks, regions))
 
-    if "pyfaidx" in sys.modules and isinstance(source, sys.modules["pyfaidx"].Fasta):
+    if _is_pyfaidx(source):
         yield Input(str(source.filename), alphabet, fasta_chunks(source, regions))
-    elif isinstance(source, Mapping):
-        yield cut(mapping_input(source, alphabet))
+    elif not isinstance(source, list):
+        yield cut(pairs_input(source, alphabet))
     else:
-        for path in _paths_of(source):
-            fasta = open_indexed(path) if regions and alphabet is not Alphabet.TEXT else None
-            if fasta is None:
-                yield cut(file_input(path, alphabet))
-            else:
+        for path in source:
+            if _is_saved(path, alphabet):
+                yield cut(saved_input(path, _saved_reference(path, alphabet)))
+            elif (
+                regions
+                and alphabet is not Alphabet.TEXT
+                and (fasta := open_indexed(path)) is not None
+            ):
                 with fasta:
                     yield Input(path, alphabet, fasta_chunks(fasta, regions))
+            else:
+                yield cut(file_input(path, alphabet))
 
 
 def _with_alphabet(source: Input) -> Input:
@@ -98,16 +160,24 @@ class _Origins:
 
 def read_reference(
     source: Source,
+    progress: Progress = no_progress,
+    *,
     alphabet: str = "auto",
-    regions: Sequence[str] = (),
+    regions: Sequence[str] | None = (),
     rename_duplicates: bool = False,
-    progress: Callable[[int], None] = lambda letters: None,
 ) -> Reference:
-    wanted = Regions([regions] if isinstance(regions, str) else regions) if regions else None
-    builder, origins, total = None, _Origins(), 0
-    for label, found, chunks in map(
-        _with_alphabet, _inputs(source, parse_alphabet(alphabet), wanted)
+    listed = [regions] if isinstance(regions, str) else [] if regions is None else list(regions)
+    wanted, chosen = Regions(listed) if listed else None, parse_alphabet(alphabet)
+    source = normal_source(source)
+    if (
+        isinstance(source, list)
+        and len(source) == 1
+        and not wanted
+        and _is_saved(source[0], chosen)
     ):
+        return _saved_reference(source[0], chosen)
+    builder, origins, total = None, _Origins(), 0
+    for label, found, chunks in map(_with_alphabet, _inputs(source, chosen, wanted)):
         if found and builder and found is not builder.alphabet:
             raise InputError(
                 f"{label}: this reads as {found}, but the inputs before it as {builder.alphabet}; "
@@ -120,7 +190,7 @@ def read_reference(
             builder.add(chunk)
             origins.lines.extend(chunk.lines)
             total += len(chunk.letters)
-            progress(total)
+            progress(f"reading: {total:,} letters")
         if total == before and not wanted:
             raise _empty(label)
         if builder and builder.left_out.any():

@@ -1,7 +1,7 @@
 """Regions in samtools syntax, and cutting a stream of records down to them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError, UsageError
@@ -48,6 +48,11 @@ class Regions:
 
     def _file(self, name: str, region: Region) -> None:
         self._by_name.setdefault(_unbraced(name), []).append(region)
+
+    @property
+    def names(self) -> list[str]:
+        """Those that a region may mean."""
+        return list(self._by_name)
 
     def spans_in(self, name: str) -> list[slice]:
         """The parts of this record to read: in order, with overlapping and touching ones joined."""
@@ -104,6 +109,7 @@ def cut_to_regions(label: str, chunks: Iterator[Chunk], regions: Regions) -> Ite
                 if spans:
                     yield Chunk.opening(name, chunk.lines[index - 1])
             letters = chunk.letters[bounds[index] : bounds[index + 1]]
+            seen += 0 if index else chunk.skipped
             for span in spans:
                 start, stop = max(span.start, seen), min(span.stop, seen + len(letters))
                 if start < stop:
@@ -111,3 +117,12 @@ def cut_to_regions(label: str, chunks: Iterator[Chunk], regions: Regions) -> Ite
                     passed_on = stop
             seen += len(letters)
     yield from record_end()
+
+
+def resolve_region(given: str, names: Container[str]) -> tuple[str, int, int | None]:
+    """The record that a region names, its start, and its end if it has one."""
+    regions = Regions([given])
+    found = [(name, regions.spans_in(name)[0]) for name in regions.names if name in names]
+    regions.check_all_found("the index")
+    ((name, span),) = found
+    return name, span.start, None if span.stop == MAX_TEXT_LENGTH else span.stop

@@ -1,6 +1,7 @@
 """The array types that stages and kernels exchange."""
 
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -47,3 +48,33 @@ class GrowingArray:
     @property
     def values(self) -> NDArray[Any]:
         return self.room[: self.size]
+
+
+Columns = TypeVar("Columns", bound=tuple[Any, ...])
+
+
+def take(columns: Columns, which: slice | NDArray[Any]) -> Columns:
+    """These rows of a NamedTuple of arrays. Its other fields stay as they are."""
+    rows = (column[which] if isinstance(column, np.ndarray) else column for column in columns)
+    return type(columns)(*rows)
+
+
+def distinct(values: Ints) -> Ints:
+    """Sorts in place. `np.unique` takes a much slower route through a hash table."""
+    values.sort()
+    is_new = np.ones(len(values), np.bool_)
+    np.not_equal(values[1:], values[:-1], out=is_new[1:])
+    return values.compress(is_new)
+
+
+def joined(parts: Sequence[Ints]) -> Ints:
+    return parts[0] if len(parts) == 1 else np.concatenate([ints(0), *parts])
+
+
+def groups_within(sizes: Ints, most: int) -> Iterator[slice]:
+    """Consecutive items whose sizes add up to at most `most`; a larger item is a group alone."""
+    offsets, start = offsets_of(sizes), 0
+    while start < len(sizes):
+        stop = max(start + 1, int(offsets.searchsorted(offsets[start] + most, "right")) - 1)
+        yield slice(start, stop)
+        start = stop

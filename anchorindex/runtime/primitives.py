@@ -43,6 +43,10 @@ def trailing_zeros(word: int) -> int:
     return (word & -word).bit_length() - 1 if word else 64
 
 
+def bit_count(word: int) -> int:
+    return (word & _ALL_BITS).bit_count()
+
+
 def byte_swap(word: int) -> int:
     return int.from_bytes(word.to_bytes(8, "big", signed=True), "little", signed=True)
 
@@ -65,6 +69,10 @@ def local_bytes() -> Bytes:
 def bytes_at(location: int, size: int) -> Bytes:
     """Memory that belongs to a Python object, which the caller keeps alive."""
     return np.frombuffer(ctypes.string_at(location, size), np.uint8)
+
+
+def ints_at(location: int, size: int) -> Ints:
+    return np.frombuffer(ctypes.string_at(location, 8 * size), np.int64)
 
 
 def prefetch(array: Bytes | Ints, index: int) -> None:
@@ -127,6 +135,11 @@ def store_base_keys(
     for lane in range(KEY_LANES):
         bases = block >> (112 - 2 * lane) & 0xFFFF
         keys[to + lane] = (bases & same) ^ (bases << 1 & up) ^ (bases >> 1 & down) ^ flip
+
+
+def raise_keys(keys: Keys, to: int, ones: Keys, start: int) -> None:
+    """Set the bits of a vector of `ones` in a vector of keys."""
+    keys[to : to + KEY_LANES] |= ones[start : start + KEY_LANES]
 
 
 def smallest_key(keys: Keys, start: int, stop: int) -> int:

@@ -45,7 +45,10 @@ def stream_map(
     try:
         running: collections.deque[Future[Result]] = collections.deque()
         for task in itertools.chain(first, remaining):
-            running.append(pool.submit(function, task))
+            try:
+                running.append(pool.submit(function, task))
+            except RuntimeError as error:  # as under a tight `ulimit -v`
+                raise MemoryError("cannot start another thread") from error
             if len(running) > 2 * threads:
                 yield running.popleft().result()
         while running:

@@ -32,7 +32,11 @@ class BuildWithKernels(build_py):  # type: ignore[misc]
         if not _holds_kernels():
             return
         settings = {name: value for name, value in os.environ.items() if name[:6] != "NUMBA_"}
-        settings |= {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+        settings |= {
+            "NUMBA_CPU_NAME": "x86-64-v3",
+            "NUMBA_CPU_FEATURES": "",
+            "NUMBA_LOOP_VECTORIZE": "0",
+        }
         settings |= {"PYTHONDONTWRITEBYTECODE": "1", "PYTHONSAFEPATH": ""}
         folder = "anchorindex/runtime/jit/compiled"
         command = [sys.executable, "-m", "anchorindex.runtime.jit.bundle", folder]

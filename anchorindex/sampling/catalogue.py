@@ -47,7 +47,8 @@ class SchemeChoice:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "min_length", check_min_length(self.min_length))
-        check_range("the number of orders (--orders)", self.orders, 1, MAX_ORDERS)
+        orders = check_range("the number of orders (--orders)", self.orders, 1, MAX_ORDERS)
+        object.__setattr__(self, "orders", orders)
         if not isinstance(self.scheme, CharacterOrder) and self.scheme not in SCHEME_NAMES:
             raise UsageError(
                 f"there is no scheme {self.scheme!r}; choose from {', '.join(SCHEME_NAMES)}"
@@ -75,7 +76,7 @@ class SchemeChoice:
         """The scheme, with all that was left open chosen for the lowest density on a sample."""
         name, length = self.scheme, self.min_length
         if isinstance(name, CharacterOrder):
-            return SusScheme(CUSTOM_NAME, length, [rank_table(name, alphabet)], name.cycle)
+            return SusScheme(CUSTOM_NAME, length, [rank_table(name, alphabet)], int(name.cycle))
         if name == "sus":
             return SusScheme(name, length, tuning.fixed_orders(text.shift, self.orders))
         if name == "sus-tuned":

@@ -66,16 +66,19 @@ def rank_greedily(
         ranked[count] = best
         position = latest[best]
         while position >= 0:
-            # Decided contexts come in stretches of w + 1, so the open ones here are contiguous.
-            low, high = max(0, position - w), min(contexts, position + 1)
-            while low < high and decided[low]:
-                low += 1
-            while low < high and decided[high - 1]:
-                high -= 1
-            if low < high:
-                _tally(kmers, previous, w, low, high, -1, held, charged)
-                for context in range(low, high):
-                    decided[context] = 1
+            # Occurrences within w of each other go together, since a tally costs at least w.
+            high = min(contexts, position + 1)
+            while previous[position] >= max(0, position - w - 1):
+                position = previous[position]
+            low = max(0, position - w)
+            while low < high:
+                stop = low
+                while stop < high and not decided[stop]:
+                    decided[stop] = 1
+                    stop += 1
+                if low < stop:
+                    _tally(kmers, previous, w, low, stop, -1, held, charged)
+                low = stop + 1
             position = previous[position]
     return len(held)
 

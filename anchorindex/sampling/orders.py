@@ -43,7 +43,7 @@ def _letters_of(permutation: Permutation, alphabet: Alphabet) -> list[int]:
         given = given.upper()
         if alphabet is Alphabet.DNA:
             given = given.translate(BASE_CODES)
-    letters = list(given)
+    letters = given.tolist() if isinstance(given, np.ndarray) else list(given)
     known = set(range(letter_count(alphabet.shift)))
     complete = alphabet is not Alphabet.DNA or len(letters) == 4
     if not complete or len(set(letters)) < len(letters) or not known.issuperset(letters):

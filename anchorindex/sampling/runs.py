@@ -52,3 +52,9 @@ def cover_windows(candidates: Runs, bounds: Ints, blocks: Ints, chosen: Runs) ->
             count = add_run(chosen, count, candidates.anchors[best], window)
             window = best_end
     return count
+
+
+@inline
+def is_leftward(anchor: int, window: int, min_length: int) -> bool:
+    """Whether the left side of this window is the longer one."""
+    return 2 * (anchor - window) >= min_length

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..runtime.arrays import Bytes, Ints, ints
+from ..runtime.arrays import Bytes, Ints, distinct, ints
 from ..runtime.threads import run_all
 from ..text.words import PackedText
 from .runs import Runs
@@ -46,16 +46,10 @@ class Scheme(abc.ABC):
     def anchors(self, text: PackedText, blocks: Ints) -> Ints:
         """The sorted, distinct positions to store for these windows."""
         anchors = self.runs(text, blocks).anchors
-        return anchors if self.forward else _distinct(anchors)
+        return anchors if self.forward else distinct(anchors)
 
 
 AnyScheme = TypeVar("AnyScheme", bound=Scheme)
-
-
-def _distinct(values: Ints) -> Ints:
-    """Like `np.unique`, which takes a much slower route through a hash table."""
-    ordered = np.sort(values)
-    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 
 
 def window_count(text_length: int, min_length: int) -> int:

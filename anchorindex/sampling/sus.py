@@ -1,5 +1,6 @@
 """SUS-anchors, under one character-based order or several."""
 
+import functools
 import operator
 from collections.abc import Sequence
 
@@ -8,12 +9,14 @@ import numpy as np
 from ..limits import MAX_ORDERS
 from ..runtime.arrays import Bytes, Ints, Keys, ints, offsets_of
 from ..runtime.primitives import KEY_LANES
-from ..text.words import PackedText
+from ..text.words import DNA_SHIFT, PackedText
 from .orders import affine_masks, anti_lexicographic, letter_count, ranks_of, row_at
 from .runs import Runs, cover_windows
 from .scheme import Scheme, block_lengths, empty_runs, first_runs, single_windows
 from .sus_streaming import Order, stream_runs
-from .sus_vector import KEY_SLACK, rescan_runs
+from .sus_vector import KEY_SLACK, clear_winners, rescan_runs, window_padding
+
+_LONGEST_WITH_FEW_TIES = 1024  # In a longer window of DNA, the best 8 bases often occur twice.
 
 
 class SusScheme(Scheme):
@@ -58,9 +61,18 @@ class SusScheme(Scheme):
         return each[0] if self.orders == 1 else cover(each, blocks)
 
     def candidates(self, text: PackedText, windows: Ints) -> Ints:
-        blocks = single_windows(windows)
-        each = [self._rescan(text, order, blocks).anchors for order in self._orders]
+        each = [self._window_anchors(text, order, windows) for order in self._orders]
         return each[0] if self.orders == 1 else np.stack(each, axis=1).ravel()
+
+    def _window_anchors(self, text: PackedText, order: Order, windows: Ints) -> Ints:
+        length = self.min_length
+        if text.shift != DNA_SHIFT or length > _LONGEST_WITH_FEW_TIES:
+            return self._rescan(text, order, single_windows(windows)).anchors
+        anchors, keys = ints(len(windows)), _aligned_keys(length + KEY_SLACK)
+        clear_winners(text, order, length, windows, window_padding(length), keys, anchors)
+        if len(tied := np.flatnonzero(anchors < 0)):
+            anchors[tied] = self._rescan(text, order, single_windows(windows[tied])).anchors
+        return anchors
 
     def _rescan(self, text: PackedText, order: Order, blocks: Ints) -> Runs:
         lengths = block_lengths(blocks)
@@ -83,8 +95,15 @@ class SusScheme(Scheme):
         runs = empty_runs(span.stop - span.start)
         return first_runs(runs, self._stream(text, self._orders[0], span, runs, 0))
 
+    @functools.cached_property
+    def _ranked_letters(self) -> list[list[list[bytes]]]:
+        tables = self.tables.argsort().tolist()
+        return [[[bytes([letter]) for letter in row] for row in table] for table in tables]
+
     def plain_candidates(self, window: bytes) -> list[int]:
-        return [_smallest_suffix(window, table, self.cycle) for table in self.tables]
+        return [
+            _smallest_unique_substring(window, rows, self.cycle) for rows in self._ranked_letters
+        ]
 
 
 def _aligned_keys(count: int) -> Keys:
@@ -101,18 +120,17 @@ def cover(each: Sequence[Runs], blocks: Ints) -> Runs:
     return first_runs(chosen, cover_windows(joined, bounds, blocks, chosen))
 
 
-def _smallest_suffix(window: bytes, table: Bytes, cycle: int) -> int:
-    """Only the occurrences of the smallest first letter compete."""
-    first_ranks = window.translate(table[0].tobytes().ljust(256))
-    smallest = next(rank for rank in range(256) if rank in first_ranks)
-    best = start = first_ranks.find(smallest)
-    while (start := first_ranks.find(smallest, start + 1)) >= 0:
-        depth = 1
-        while start + depth < len(window) and window[start + depth] == window[best + depth]:
-            depth += 1
-        if start + depth == len(window):
-            break  # The rest repeats what follows the best, so it holds nothing smaller.
-        row = row_at(depth, len(table), cycle)
-        if table.item(row, window[start + depth]) < table.item(row, window[best + depth]):
-            best = start
-    return best
+def _smallest_unique_substring(window: bytes, rows: list[list[bytes]], cycle: int) -> int:
+    """Where it starts. Row d lists the letters at depth d from the smallest up.
+
+    Extend the smallest substring by the smallest letter that follows it anywhere, until it occurs
+    once. One that occurs twice is followed by some letter, so this never gets stuck.
+    """
+    found, start = b"", 0
+    while True:
+        for letter in rows[row_at(len(found), len(rows), cycle)]:
+            if (first := window.find(found + letter, start)) >= 0:
+                found, start = found + letter, first
+                break
+        if window.rfind(found) == start:
+            return start

@@ -1,17 +1,21 @@
 """SUS-anchors a vector at a time. `sus_streaming.py` defines them and says what a takeover is."""
 
+import numpy as np
+
 from ..runtime.arrays import Ints, Keys
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import (
     KEY_LANES,
+    bit_count,
     choose,
     keys_at_most,
     leading_zeros,
+    raise_keys,
     smallest_key,
     store_base_keys,
     trailing_zeros,
 )
-from ..text.words import DNA_SHIFT, MARGIN, PackedText, common_prefix
+from ..text.words import DNA_SHIFT, MARGIN, PackedText, common_prefix, lowest_bits
 from .runs import Runs, add_run
 from .sus_streaming import Order, wins_at
 
@@ -46,11 +50,6 @@ def _leftmost_minimum(keys: Keys, start: int, stop: int) -> int:
 
 
 @inline
-def _lowest_bits(count: int) -> int:
-    return choose(count >= 64, -1, ~(-1 << (count & 63)))
-
-
-@inline
 def _first_takeover(
     text: PackedText, order: Order, keys: Keys, origin: int, leader: int, horizon: int
 ) -> tuple[int, int, int]:
@@ -64,7 +63,7 @@ def _first_takeover(
     work = 0
     block = leader + 1
     while block < horizon:
-        rivals = keys_at_most(keys, block, key) & _lowest_bits(horizon - block)
+        rivals = keys_at_most(keys, block, key) & lowest_bits(horizon - block)
         while rivals:
             rival = block + trailing_zeros(rivals)
             if keys[rival] != key:
@@ -80,7 +79,7 @@ def _first_takeover(
                 wins = wins_at(text, order, origin + rival, origin + leader, depth)
                 winner, horizon = choose(wins, rival, winner), choose(wins, rival + depth, horizon)
             # Masking, rather than testing each rival, saves a branch that cannot be predicted.
-            rivals &= rivals - 1 & _lowest_bits(horizon - block)
+            rivals &= rivals - 1 & lowest_bits(horizon - block)
         block += _SCAN_LANES
     return winner, horizon, work
 
@@ -140,3 +139,42 @@ def rescan_runs(
         state[0] += 2
         state[1] = count
     return 0
+
+
+def window_padding(length: int) -> Keys:
+    """Ones for the bits of each key that lie outside a window of DNA which starts at index 3."""
+    inside = np.clip(length + 3 - np.arange(length + KEY_SLACK), 0, 8)
+    inside[:3] = 0
+    return (0xFFFF >> 2 * inside).astype(np.uint16)
+
+
+@kernel
+def clear_winners(
+    text: PackedText,
+    order: Order,
+    length: int,
+    windows: Ints,
+    padding: Keys,
+    keys: Keys,
+    anchors: Ints,
+) -> None:
+    """The anchor of each separate window of DNA, or -1 where its keys alone do not tell.
+
+    A suffix that ends within its key is padded with ones, as it is larger than its extensions.
+    If one key is then the smallest, so is its suffix. No branch depends on the letters.
+    """
+    same, up, down, flip = order.same, order.up, order.down, order.flip
+    for index in range(len(windows)):
+        origin, skip = windows[index] & -4, windows[index] & 3
+        end = (skip + length + KEY_LANES - 1) & -KEY_LANES
+        for at in range(0, end, KEY_LANES):
+            store_base_keys(
+                keys, at, text.data, MARGIN + ((origin + at) >> 2), same, up, down, flip
+            )
+            raise_keys(keys, at, padding, at + 3 - skip)
+        smallest, winners, winner = smallest_key(keys, 0, end), 0, 0
+        for at in range(0, end, _SCAN_LANES):
+            found = keys_at_most(keys, at, smallest) & lowest_bits(end - at)
+            winners += bit_count(found)
+            winner = choose(found != 0, at + trailing_zeros(found), winner)
+        anchors[index] = choose(winners == 1, origin + winner, -1)

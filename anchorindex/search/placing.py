@@ -1,12 +1,24 @@
-"""Turn the codes of hits into records and coordinates."""
+"""Turn the sorted codes of hits into rows: records, coordinates, and how each hit differs."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
-from ..runtime.arrays import Ints, Signs
-from ..runtime.jit import inline, kernel
-from ..runtime.primitives import choose
-from ..text.layout import Layout
-from .lookup import PATTERN_SHIFT
+import numpy as np
+
+from ..runtime.arrays import Bytes, Ints, Signs, ints, joined, offsets_of, take
+from ..runtime.jit import kernel
+from ..runtime.threads import run_all
+from ..text.layout import Stretches, stretch_at
+from ..text.packing import base_letter
+from ..text.reference import Reference
+from ..text.words import DNA_SHIFT, PackedText, letter_at
+from .checking import count_mismatches
+from .codes import PATTERN_SHIFT, POSITION_MASK, positions_of
+from .letter_sets import Tolerance, accepts
+from .options import Options
+from .queries import PackedPatterns
+
+_MANY = 1 << 18  # hits, which are worth starting threads for
 
 
 class HitColumns(NamedTuple):
@@ -14,42 +26,139 @@ class HitColumns(NamedTuple):
     record: Ints
     start: Ints
     strand: Signs
+    mismatches: Ints  # empty for an exact search
+    matched: Bytes  # if asked for: the text of each hit as its pattern reads it, joined
 
 
-@inline
-def _interval_of(starts: Ints, position: int) -> int:
-    """The last interval that starts at or before `position`, which skips empty ones."""
-    base, size = 0, len(starts) - 1
-    while size > 1:
-        half = size >> 1
-        base = choose(starts[base + half] <= position, base + half, base)
-        size -= half
-    return base
+class _Alignments(NamedTuple):
+    """A circular hit has `ahead` letters before its record's end, and goes on at `resumes`."""
+
+    query_starts: Ints
+    lengths: Ints
+    positions: Ints
+    ahead: Ints
+    resumes: Ints
+    strands: Signs
+
+
+def empty_hits(room: int = 0) -> HitColumns:
+    places = ints(room), ints(room), ints(room), np.empty(room, np.int8)
+    return HitColumns(*places, ints(0), np.empty(0, np.uint8))
 
 
 @kernel
-def place_hits(layout: Layout, lengths: Ints, codes: Ints, previous: int, hits: HitColumns) -> int:
-    """Write sorted hits, without repeats and those that cross a gap or the end of a record.
-
-    `previous` is the code before these, or -1. Returns the number written.
-    """
-    count = 0
+def _place(stretches: Stretches, codes: Ints, first: int, hits: HitColumns) -> None:
     for index in range(len(codes)):
         code = codes[index]
-        pattern = code >> PATTERN_SHIFT
-        position = (code & ((1 << PATTERN_SHIFT) - 1)) >> 1
-        length = lengths[pattern]
-        segment = _interval_of(layout.segment_starts, position)
-        source = layout.segment_sources[segment] + position - layout.segment_starts[segment]
-        record = _interval_of(layout.record_starts, source)
-        hits.pattern[count] = pattern
-        hits.record[count] = record
-        hits.start[count] = source - layout.record_starts[record]
-        hits.strand[count] = 1 - 2 * (code & 1)
-        count += (
-            (code != previous)
-            & (position + length <= layout.segment_starts[segment + 1])
-            & (source + length <= layout.record_starts[record + 1])
-        )
-        previous = code
-    return count
+        position = code >> 1 & POSITION_MASK
+        stretch = stretch_at(stretches, position)
+        hits.pattern[index] = first + (code >> PATTERN_SHIFT)
+        hits.record[index] = stretches.records[stretch]
+        hits.start[index] = position + stretches.offsets[stretch]
+        hits.strand[index] = 1 - 2 * (code & 1)
+
+
+@kernel
+def _count_differences(
+    text: PackedText, patterns: PackedText, tolerance: Tolerance, hits: _Alignments, counts: Ints
+) -> None:
+    for hit in range(len(counts)):
+        start, at = hits.query_starts[hit], hits.positions[hit]
+        stop, middle = start + hits.lengths[hit], start + hits.ahead[hit]
+        counts[hit] = 0
+        while start < stop:
+            counts[hit] += count_mismatches(text, at, patterns, tolerance, start, middle)
+            start, middle, at = middle, stop, hits.resumes[hit]
+
+
+@kernel
+def _spell_matches(
+    text: PackedText, patterns: PackedText, tolerance: Tolerance, hits: _Alignments, out: Bytes
+) -> None:
+    """A mismatched letter is written in lower case."""
+    written = 0
+    for hit in range(len(hits.lengths)):
+        length, ahead, is_reverse = hits.lengths[hit], hits.ahead[hit], hits.strands[hit] < 0
+        for depth in range(length):
+            at = hits.positions[hit] + depth if depth < ahead else hits.resumes[hit] + depth - ahead
+            letter = letter_at(text, at)
+            differs = not accepts(patterns, tolerance, hits.query_starts[hit] + depth, letter)
+            if text.shift == DNA_SHIFT:
+                letter = base_letter(3 - letter if is_reverse else letter)
+            letter += 32 * (differs & (letter >= 65) & (letter <= 90))
+            out[written + (length - 1 - depth if is_reverse else depth)] = letter
+        written += length
+
+
+def _with_differences(
+    reference: Reference, packed: PackedPatterns, codes: Ints, hits: HitColumns, options: Options
+) -> HitColumns:
+    numbers, stretches = codes >> PATTERN_SHIFT, reference.stretches
+    lengths, positions = packed.lengths[numbers], positions_of(codes)
+    ahead, resumes = lengths, positions
+    if options.circular:
+        ends = stretches.starts[stretches.starts.searchsorted(positions, "right")]
+        ahead = np.minimum(lengths, ends - positions)
+        resumes = stretches.starts[stretches.records.searchsorted(hits.record)]
+    starts = packed.query_starts(numbers, hits.strand)
+    alignments = _Alignments(starts, lengths, positions, ahead, resumes, hits.strand)
+    given = reference.text, packed.text, packed.tolerance, alignments
+    if not options.is_exact:
+        hits = hits._replace(mismatches=ints(len(codes)))
+        _count_differences(*given, hits.mismatches)
+    if options.matched:
+        hits = hits._replace(matched=np.empty(lengths.sum(), np.uint8))
+        _spell_matches(*given, hits.matched)
+    return hits
+
+
+class Piece(Protocol):
+    """Consecutive hits. Rows are three times the size of codes, so they are written only once."""
+
+    @property
+    def size(self) -> int: ...
+
+    def placed(self, room: HitColumns) -> HitColumns:
+        """The rows, whose first four columns are those of `room`."""
+
+
+class CodedPiece(NamedTuple):
+    reference: Reference
+    codes: Ints
+    first: int  # the number of the pattern that the codes call 0
+    packed: PackedPatterns | None  # if the hits are to say how they differ
+    options: Options
+
+    @property
+    def size(self) -> int:
+        return len(self.codes)
+
+    def placed(self, room: HitColumns) -> HitColumns:
+        _place(self.reference.stretches, self.codes, self.first, room)
+        if self.packed is None:
+            return room
+        return _with_differences(self.reference, self.packed, self.codes, room, self.options)
+
+
+class PlacedPiece(NamedTuple):
+    rows: HitColumns
+
+    @property
+    def size(self) -> int:
+        return len(self.rows.start)
+
+    def placed(self, room: HitColumns) -> HitColumns:
+        room.pattern[:], room.record[:], room.start[:], room.strand[:] = self.rows[:4]
+        return room._replace(mismatches=self.rows.mismatches, matched=self.rows.matched)
+
+
+def placed_together(pieces: Sequence[Piece], threads: int) -> HitColumns:
+    offsets = offsets_of(np.array([piece.size for piece in pieces], np.int64))
+    hits = empty_hits(offsets[-1])
+
+    def place(number: int) -> HitColumns:
+        return pieces[number].placed(take(hits, slice(offsets[number], offsets[number + 1])))
+
+    parts = [hits, *run_all(place, range(len(pieces)), threads if offsets[-1] > _MANY else 1)]
+    matched = np.concatenate([part.matched for part in parts])
+    return hits._replace(mismatches=joined([part.mismatches for part in parts]), matched=matched)

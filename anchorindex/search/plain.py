@@ -2,127 +2,198 @@
 
 Wherever a pattern occurs, the text has the pattern's first window, and so has one of that window's
 candidates as an anchor. Cut the pattern there. The anchors that continue with its right side are
-a range of the suffix order, and those preceded by its left side a range of the prefix order.
-Every occurrence is in both, so it is enough to check one range against the text.
+a range of the suffix table, and those preceded by its left side a range of the prefix table. The
+table of the window's longer side has every occurrence, so it is enough to check that one range
+against the text. If it is crowded, the other table has them too, and its range may be smaller.
+
+Strings are numbers here, with their first letter highest, so that Python compares them at once.
 """
 
 import bisect
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..built import BuiltIndex, SortedAnchors
-from ..runtime.arrays import Ints
+from ..built import CROWD, AnchorTable, BuiltIndex, key_length
+from ..runtime.arrays import ints
+from ..sampling.runs import is_leftward
 from ..text.alphabet import BASE_CODES, WHITESPACE, Alphabet
-from ..text.packing import unpack
 from ..text.patterns import Patterns
-from ..text.reference import Reference
-from .placing import HitColumns
-from .queries import AMBIGUOUS
+from ..text.words import DNA_SHIFT, GOLDEN_RATIO, MARGIN, PackedText
+from .batch import AMBIGUOUS, CUT, Searched
+from .options import Options
+from .placing import HitColumns, empty_hits
+
+MOST_PLAIN_PATTERNS = 16
+
+# Beyond these, the compiled search is quicker.
+_LONGEST_PATTERN = 1 << 13
+_LONGEST_WINDOW = 1 << 11  # Finding its anchor is quadratic on a tandem repeat.
+_MOST_CANDIDATES = 1 << 9
 
 _COMPLEMENT = bytes.maketrans(b"\0\1\2\3", b"\3\2\1\0")
-# Beyond these, loading the compiled search is quicker.
-_MOST_PATTERNS = 64
-_LONGEST_PATTERN = 1 << 17
-_LONGEST_WINDOW = 1 << 11  # Finding its anchor is quadratic on a tandem repeat.
-_MOST_CANDIDATES = 1 << 11
-_FEW = 32  # candidates, which are quicker to check than the other side is to search
+_DIGITS = bytes.maketrans(b"\0\1\2\3", b"0123")
+_BASES_REVERSED = bytes(
+    (byte & 3) << 6 | (byte & 12) << 2 | byte >> 2 & 12 | byte >> 6 for byte in range(256)
+)
+
+Place = tuple[int, int, bool]  # the record, the start in it, and whether on the reverse strand
 
 
-class _Range(NamedTuple):
-    order: SortedAnchors
-    entries: range
+class _Table:
+    def __init__(
+        self, table: AnchorTable, text: PackedText, leftward: bool, key_length: int
+    ) -> None:
+        self._positions, self._tags = table.positions.data, table.tags.data
+        self._signposts = table.signposts.view(np.uint64).data
+        self._size, self._width, self._step = table.size, table.width, 1 << table.signpost_shift
+        self._data, self._length, self._bits = text.data.data, text.length, 1 << text.shift
+        self._leftward, self._key_bits = leftward, key_length << text.shift
 
+    def position(self, entry: int) -> int:
+        byte, bit = divmod(entry * self._width, 8)
+        word = int.from_bytes(self._positions[byte : byte + 8])
+        return word >> (64 - bit - self._width) & (1 << self._width) - 1
 
-def stored_position(order: SortedAnchors, entry: int) -> int:
-    byte, bit = divmod(entry * order.width, 8)
-    word = int.from_bytes(order.positions[byte : byte + 8].data, "big")
-    return word >> (64 - bit - order.width) & (1 << order.width) - 1
+    def string_at(self, position: int, bits: int) -> int:
+        """So many bits of the text from here on, in this table's direction; zeros past its end."""
+        start = 8 * MARGIN + min(position, self._length) * self._bits
+        if self._leftward:
+            stop = start + self._bits
+            held = bytes(self._data[max(0, stop - bits >> 3) : stop + 7 >> 3])
+            number = int.from_bytes(
+                held.translate(_BASES_REVERSED) if self._bits < 8 else held, "little"
+            )
+            spare = 8 * len(held) - (-stop & 7) - bits
+        else:
+            held = bytes(self._data[start >> 3 : start + bits + 7 >> 3])
+            number, spare = int.from_bytes(held), 8 * len(held) - (start & 7) - bits
+        return (number >> spare if spare >= 0 else number << -spare) & (1 << bits) - 1
 
+    def _between_signposts(self, string: int, bits: int) -> range:
+        smallest = string << 64 >> bits
+        largest = smallest | (1 << max(0, 64 - bits)) - 1
+        below = bisect.bisect_left(self._signposts, smallest)
+        above = bisect.bisect_right(self._signposts, largest, below)
+        return range(max(0, below - 1) * self._step, min(above * self._step, self._size))
 
-def _side_range(index: BuiltIndex, pattern: bytes, anchor: int, leftward: bool) -> _Range:
-    text, order = index.reference.text, index.by_prefix if leftward else index.by_suffix
-    side = pattern[anchor::-1] if leftward else pattern[anchor:]
-
-    def text_side(entry: int) -> bytes:
-        position = stored_position(order, entry)
-        if leftward:
-            return unpack(text, position + 1 - len(side), position + 1)[::-1]
-        return unpack(text, position, position + len(side))
-
-    low = bisect.bisect_left(range(order.size), side, key=text_side)
-    near = low + _FEW
-    end = near if near < order.size and text_side(near) != side else order.size
-    return _Range(order, range(low, bisect.bisect_right(range(end), side, low, key=text_side)))
-
-
-def _occurrences(index: BuiltIndex, pattern: bytes) -> set[int] | None:
-    """Where the pattern starts in the packed text, or None if there is too much to check."""
-    found = set()
-    for anchor in set(index.scheme.plain_candidates(pattern[: index.scheme.min_length])):
-        left_is_longer = 2 * anchor >= len(pattern)
-        best = _side_range(index, pattern, anchor, left_is_longer)
-        if len(best.entries) > _FEW:
-            other = _side_range(index, pattern, anchor, not left_is_longer)
-            best = min(best, other, key=lambda side: len(side.entries))
-        if len(best.entries) > _MOST_CANDIDATES:
+    def tagged(self, side: int, bits: int) -> list[int] | None:
+        """The few entries that have the tag of this side's key, if the tags can tell."""
+        key = side >> bits - self._key_bits
+        entries = self._between_signposts(key, self._key_bits)
+        if not self._tags or len(entries) > 2 * self._step:
             return None
-        for entry in best.entries:
-            start = stored_position(best.order, entry) - anchor
-            if unpack(index.reference.text, start, start + len(pattern)) == pattern:
-                found.add(start)
-    return found
+        tag = (key << 64 - self._key_bits) * GOLDEN_RATIO >> 56 & 0xFF
+        tags, found, at = bytes(self._tags[entries.start : entries.stop]), [], -1
+        while (at := tags.find(tag, at + 1)) >= 0:
+            found.append(entries.start + at)
+        return found if len(found) <= CROWD else None
+
+    def matching(self, side: int, bits: int) -> range:
+        def side_of(entry: int) -> int:
+            return self.string_at(self.position(entry), bits)
+
+        entries = self._between_signposts(side, bits)
+        low = bisect.bisect_left(entries, side, key=side_of)
+        return entries[low : bisect.bisect_right(entries, side, low, key=side_of)]
 
 
-def _placed(reference: Reference, start: int, length: int) -> Iterator[tuple[int, int]]:
-    """The record and the start in it; nothing if the hit crosses a cut or a record's end."""
-    segment_starts, segment_sources, record_starts = reference.layout
-    segment = bisect.bisect_right(segment_starts, start) - 1
-    source = segment_sources[segment] + start - segment_starts[segment]
-    record = bisect.bisect_right(record_starts, source) - 1
-    if (
-        start + length <= segment_starts[segment + 1]
-        and source + length <= record_starts[record + 1]
-    ):
-        yield record, source - record_starts[record]
+class PlainSearch:
+    def __init__(self, index: BuiltIndex) -> None:
+        text, self._scheme = index.reference.text, index.scheme
+        letters = key_length(index.scheme.min_length, text.shift)
+        self._by_suffix = _Table(index.by_suffix, text, False, letters)
+        self._by_prefix = _Table(index.by_prefix, text, True, letters)
+        self._layout = [column.data for column in index.reference.layout]
+        self._alphabet, self._shift, self._length = (
+            index.reference.alphabet,
+            text.shift,
+            text.length,
+        )
 
+    def _number(self, codes: bytes) -> int:
+        return (
+            int(codes.translate(_DIGITS), 4) if self._shift == DNA_SHIFT else int.from_bytes(codes)
+        )
 
-def _strands(letters: bytes, alphabet: Alphabet, both_strands: bool) -> dict[int, bytes]:
-    """The pattern as the text would hold it, on each strand; none if it is not DNA."""
-    if alphabet is not Alphabet.TEXT:
-        letters = letters.translate(None, WHITESPACE).upper()
-    if alphabet is not Alphabet.DNA:
-        return {1: letters}
-    if letters.translate(None, b"ACGTU"):
-        return {}
-    codes = letters.translate(BASE_CODES)
-    return {1: codes, -1: codes.translate(_COMPLEMENT)[::-1]} if both_strands else {1: codes}
+    def _candidates(self, pattern: bytes, anchor: int) -> tuple[_Table, Sequence[int]]:
+        sides = [(self._by_suffix, pattern[anchor:]), (self._by_prefix, pattern[anchor::-1])]
+        if is_leftward(anchor, 0, self._scheme.min_length):
+            sides.reverse()
+        (table, longer), (other, shorter) = sides
+        side = self._number(longer), len(longer) << self._shift
+        if (tagged := table.tagged(*side)) is not None:
+            return table, tagged
+        entries = table.matching(*side)
+        if len(entries) > CROWD:
+            others = other.matching(self._number(shorter), len(shorter) << self._shift)
+            if len(others) < len(entries):
+                return other, others
+        return table, entries
 
-
-def plain_search(
-    index: BuiltIndex, patterns: Patterns, both_strands: bool
-) -> tuple[HitColumns, Ints] | None:
-    """The hits and the patterns' lengths, or None if this is no job for Python."""
-    if (
-        patterns.size > _MOST_PATTERNS
-        or patterns.sizes.max() > _LONGEST_PATTERN
-        or index.scheme.min_length > _LONGEST_WINDOW
-    ):
-        return None
-    rows, lengths = [], np.full(patterns.size, AMBIGUOUS)
-    for number in range(patterns.size):
-        strands = _strands(patterns.letters(number), index.reference.alphabet, both_strands)
-        for strand, codes in strands.items():
-            lengths[number] = len(codes)
-            if (
-                len(codes) < index.scheme.min_length
-                or (starts := _occurrences(index, codes)) is None
-            ):
+    def _occurrences(self, pattern: bytes) -> set[int] | None:
+        """Where the pattern starts in the packed text, or None if there is too much to check."""
+        found, wanted, bits = set(), self._number(pattern), len(pattern) << self._shift
+        for anchor in set(self._scheme.plain_candidates(pattern[: self._scheme.min_length])):
+            table, entries = self._candidates(pattern, anchor)
+            if len(entries) > _MOST_CANDIDATES:
                 return None
-            for start in starts:
-                for record, place in _placed(index.reference, start, len(codes)):
-                    rows.append((number, record, place, strand))
-    rows.sort(key=lambda row: row[:3])  # stable, so "+" stays before "-"
-    numbers, records, places, signs = np.array(rows, np.int64).reshape(-1, 4).T.copy()
-    return HitColumns(numbers, records, places, signs.astype(np.int8)), lengths
+            for entry in entries:
+                start = table.position(entry) - anchor
+                inside = 0 <= start <= self._length - len(pattern)
+                if inside and self._by_suffix.string_at(start, bits) == wanted:
+                    found.add(start)
+        return found
+
+    def normal(self, letters: bytes) -> bytes:
+        if self._alphabet is Alphabet.TEXT:
+            return letters
+        return letters.translate(None, WHITESPACE).upper()
+
+    def is_ambiguous(self, letters: bytes) -> bool:
+        return self._alphabet is Alphabet.DNA and bool(letters.translate(None, b"ACGTU"))
+
+    def places(self, letters: bytes, both_strands: bool) -> list[Place] | None:
+        """The hits of `normal` letters, in order, or None if this is no job for Python."""
+        if self.is_ambiguous(letters):
+            return []
+        length, min_length = len(letters), self._scheme.min_length
+        if not min_length <= length <= _LONGEST_PATTERN or min_length > _LONGEST_WINDOW:
+            return None
+        strands = [letters.translate(BASE_CODES) if self._alphabet is Alphabet.DNA else letters]
+        if both_strands and self._alphabet is Alphabet.DNA:
+            strands.append(strands[0].translate(_COMPLEMENT)[::-1])
+        segment_starts, segment_sources, record_starts = self._layout
+        places = []
+        for strand, pattern in enumerate(strands):
+            if (starts := self._occurrences(pattern)) is None:
+                return None
+            for start in starts:  # One that crosses a gap or a record's end is no hit.
+                segment = bisect.bisect_right(segment_starts, start) - 1
+                source = segment_sources[segment] + start - segment_starts[segment]
+                record = bisect.bisect_right(record_starts, source) - 1
+                in_segment = start + length <= segment_starts[segment + 1]
+                if in_segment and source + length <= record_starts[record + 1]:
+                    places.append((record, source - record_starts[record], strand > 0))
+        places.sort()
+        return places
+
+    def batch(self, patterns: Patterns, options: Options) -> tuple[Searched, HitColumns] | None:
+        """The same for a first batch, as the compiled search would give it."""
+        if options.circular or options.matched or patterns.sizes.max() > _LONGEST_PATTERN:
+            return None
+        searched = Searched(0, patterns, ints(patterns.size), np.zeros(patterns.size, np.uint8))
+        rows = []
+        for number in range(patterns.size):
+            letters = self.normal(patterns.letters(number))
+            if (places := self.places(letters, options.both_strands)) is None:
+                return None
+            kept = places[: options.max_hits]
+            searched.lengths[number] = len(letters)
+            searched.flags[number] = AMBIGUOUS * self.is_ambiguous(letters) | CUT * (kept != places)
+            rows += [(number, record, start, 1 - 2 * reverse) for record, start, reverse in kept]
+        numbers, records, starts, signs = np.array(rows, np.int64).reshape(-1, 4).T.copy()
+        strands = signs.astype(np.int8)
+        return searched, empty_hits()._replace(
+            pattern=numbers, record=records, start=starts, strand=strands
+        )

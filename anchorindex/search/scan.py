@@ -1,109 +1,133 @@
-"""Find patterns too short for the index by looking up every position of the text.
+"""Find the hits of queries that have no pieces for the index, by passes over the text."""
 
-A pattern's *seed* is its first few letters, at most a word of them. Patterns with equal seed
-lengths share a hash table, with a bit filter in front that is small enough to stay in the cache.
-"""
-
-from typing import NamedTuple
+import functools
+import sys
+import threading
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..runtime.arrays import Bytes, GrowingArray, Ints, ints
-from ..runtime.jit import inline, kernel
-from ..runtime.primitives import shift_right
-from ..runtime.threads import spans, stream_map
-from ..text.words import PackedText, common_prefix, word_at
-from .lookup import Queries
-from .queries import of_patterns, subset
+from ..runtime.arrays import Ints, distinct, joined, take
+from ..runtime.threads import run_all, spans, stream_map
+from ..text.layout import Stretches
+from ..text.words import PackedText
+from .census import count_by_census
+from .checking import Owners, check, collected
+from .codes import PATTERN_SHIFT, first_of_each, span_of, tally
+from .finder import HITS_AT_ONCE, halves
+from .letter_sets import Tolerance
+from .planning import seeded_groups
+from .queries import Queries
+from .seed_table import SeededQueries
 
-FILTER_BITS_PER_SLOT = 32
-_FILTER_SHIFT = FILTER_BITS_PER_SLOT.bit_length() - 1
-_GOLDEN_RATIO = -0x61C8864680B583EB
-_PIECE = 1 << 20  # positions to a task
+Sieve = Callable[[Ints], Ints]
 
-
-class SeedTable(NamedTuple):
-    seed_length: int
-    slot_bits: int
-    filter: Bytes  # zeroed
-    heads: Ints  # for each slot its last query, or -1
-    links: Ints  # for each query the one before it in its slot, or -1
-
-
-@inline
-def _filter_bit(table: SeedTable, text: PackedText, position: int) -> int:
-    seed = shift_right(word_at(text, position), 64 - (table.seed_length << text.shift))
-    return shift_right(seed * _GOLDEN_RATIO, 64 - table.slot_bits - _FILTER_SHIFT)
-
-
-@kernel
-def fill_table(table: SeedTable, queries: Queries) -> None:
-    for query in range(len(queries.starts)):
-        bit = _filter_bit(table, queries.text, queries.starts[query])
-        table.filter[bit >> 3] |= 1 << (bit & 7)
-        table.links[query] = table.heads[bit >> _FILTER_SHIFT]
-        table.heads[bit >> _FILTER_SHIFT] = query
-
-
-@kernel
-def scan_text(
-    text: PackedText, table: SeedTable, queries: Queries, low: int, high: int, hits: Ints
-) -> int:
-    """Write the codes of hits that start in [low, high); returns their number, or -1 if full."""
-    count = 0
-    for position in range(low, high):
-        bit = _filter_bit(table, text, position)
-        if not table.filter[bit >> 3] >> (bit & 7) & 1:
-            continue
-        query = table.heads[bit >> _FILTER_SHIFT]
-        while query >= 0:
-            start = queries.starts[query]
-            length = queries.stops[query] - start
-            limit = min(length, text.length - position)
-            if common_prefix(text, position, queries.text, start, limit) == length:
-                if count == len(hits):
-                    return -1
-                hits[count] = queries.codes[query] | position << 1
-                count += 1
-            query = table.links[query]
-    return count
+_TASK = 1 << 20  # lookups
+_FIRST_WAVE = 1 << 14  # positions
+_WASTE = 1 << 14  # hits of finished patterns that are not worth a new table
 
 
 class Scan:
-    def __init__(self, text: PackedText, queries: Queries, threads: int) -> None:
-        self._text, self._queries, self._threads = text, queries, threads
+    """A `Finder`. A sieve maps the codes of hits to those wanted, and keeps their order."""
 
-    def _tables(self, queries: Queries) -> list[tuple[SeedTable, Queries]]:
-        """A table for each power of two in length, so that a seed is over half of its pattern."""
-        seeds = np.minimum(queries.stops - queries.starts, 64 >> self._text.shift)
-        classes = np.frexp(seeds)[1]
-        tables = []
-        for members in (np.flatnonzero(classes == c) for c in np.unique(classes)):
-            slot_bits = max(10, len(members).bit_length())
-            bits = np.zeros(FILTER_BITS_PER_SLOT << slot_bits >> 3, np.uint8)
-            heads, links = np.full(1 << slot_bits, -1), ints(len(members))
-            table = SeedTable(seeds[members].min(), slot_bits, bits, heads, links)
-            tables.append((table, subset(queries, members)))
-            fill_table(*tables[-1])
-        return tables
+    def __init__(
+        self,
+        text: PackedText,
+        stretches: Stretches,
+        queries: Queries,
+        tolerance: Tolerance,
+        threads: int,
+        sieve: Sieve | None = None,
+    ) -> None:
+        self._text, self._stretches, self.length = text, stretches, text.length
+        self._queries = take(queries, queries.stops - queries.starts <= text.length)
+        self._tolerance, self._threads, self._sieve = tolerance, threads, sieve
+        self._is_exact = not tolerance.mismatches and not len(tolerance.sets)
 
-    def codes(self, patterns: range, positions: range, most: int) -> Ints | None:
-        """The hits of these patterns that start at these positions, or None if over `most`."""
-        tables = self._tables(subset(self._queries, of_patterns(self._queries, patterns)))
+    def _checked(self, group: SeededQueries, positions: range) -> Iterator[Ints]:
+        """A hit comes once for each seed that finds it; in an exact search that is once."""
+        owners = Owners(group.queries, group.queries.starts, group.queries.stops)
+        for found, _ in group.candidates(self._text, positions):
+            codes = check(self._text, self._stretches, owners, self._tolerance, found)
+            yield self._sieve(codes) if self._sieve else codes
 
-        def scan(task: tuple[slice, tuple[SeedTable, Queries]]) -> Ints | None:
-            span, table = task
-            for room in sorted({min(most, _PIECE), most}):  # The smaller is nearly always enough.
-                hits = ints(room)
-                count = scan_text(self._text, *table, span.start, span.stop, hits)
-                if count >= 0:
-                    return hits[:count].copy()
-            return None
+    def _tasks(self, group: SeededQueries, positions: range) -> list[range]:
+        """Short enough for Ctrl-C even where every position is a candidate for every seed."""
+        lookups = _TASK if group.plan.seed_length else max(1, 16 * _TASK // max(1, group.seeds))
+        size = max(lookups * group.plan.stride, 4 * group.reach)
+        return [positions[span] for span in spans(len(positions), size)]
 
-        pieces = spans(positions.stop, _PIECE, positions.start)
-        found = GrowingArray(np.int64)
-        for hits in stream_map(scan, ((span, t) for span in pieces for t in tables), self._threads):
-            if hits is None or found.size + len(hits) > most:
+    def _all(self, group: SeededQueries, positions: range, most: int) -> Ints | None:
+        def scan(task: range) -> Ints | None:
+            return collected(self._checked(group, task), most)
+
+        held, size = [], 0
+        for codes in stream_map(scan, self._tasks(group, positions), self._threads):
+            if codes is None or (size := size + len(codes)) > most:
                 return None
-            found.extend(hits)
-        return found.values
+            held.append(codes)
+        return joined(held)
+
+    def _first(self, group: SeededQueries, positions: range, most: int, keep: int) -> Ints | None:
+        """Go through the text in growing waves, and drop the patterns that have enough hits."""
+        parts, size, wave = [], 0, _FIRST_WAVE
+        counts = np.zeros((group.queries.codes[-1] >> PATTERN_SHIFT) + 1, np.int64)
+        while positions:
+            found = self._all(group, positions[:wave], most if wave > 1 else sys.maxsize)
+            if found is None:
+                wave = max(1, wave // 16)
+                continue
+            parts.append(first_of_each(distinct(found), keep, counts).copy())
+            if (size := size + len(parts[-1])) > most:
+                return None
+            positions = positions[wave:]
+            wave *= 4 if 8 * len(found) < most else 1
+            unfinished = counts[group.queries.codes >> PATTERN_SHIFT] < keep
+            if not unfinished.any():
+                break
+            if len(found) - len(parts[-1]) > group.seeds + _WASTE:
+                group = group.only(unfinished)
+        return joined(parts)
+
+    def find(self, patterns: range, positions: range, most: int, keep: int | None) -> Ints | None:
+        queries = take(self._queries, span_of(self._queries.codes, patterns))
+        parts, size = [], 0
+        for group in seeded_groups(self._text, queries, self._tolerance):
+            if keep is None:
+                codes = self._all(group, positions, most - size)
+            else:
+                codes = self._first(group, positions, most - size, keep)
+            if codes is None:
+                return None
+            parts.append(codes)
+            size += len(codes)
+        return distinct(joined(parts))
+
+    def _distinct_hits(self, group: SeededQueries, positions: range) -> Iterator[Ints]:
+        if self._is_exact or not group.plan.seed_length:
+            yield from self._checked(group, positions)
+            return
+        room = HITS_AT_ONCE if len(positions) > 1 else sys.maxsize
+        if (codes := collected(self._checked(group, positions), room)) is not None:
+            yield distinct(codes)
+        else:
+            for half in halves(positions):
+                yield from self._distinct_hits(group, half)
+
+    def count(self, patterns: int) -> Ints:
+        counts, queries, lock = np.zeros(patterns, np.int64), self._queries, threading.Lock()
+        if self._is_exact and not self._sieve:
+            queries = count_by_census(self._text, self._stretches, queries, counts)
+
+        def scan(group: SeededQueries, task: range) -> None:
+            for codes in self._distinct_hits(group, task):
+                with lock:
+                    tally(codes, counts)
+
+        for group in seeded_groups(self._text, queries, self._tolerance):
+            tasks = self._tasks(group, range(self.length))
+            run_all(functools.partial(scan, group), tasks, self._threads)
+        return counts
+
+    def estimates(self, patterns: int) -> Ints:
+        return self.count(patterns) * (1 if self._is_exact else 2)

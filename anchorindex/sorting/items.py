@@ -150,12 +150,6 @@ def refine_ties(text: PackedText, width: int, items: Ints, limit: int) -> int:
     return unresolved
 
 
-@kernel
-def leading_words(text: PackedText, starts: Ints, words: Ints) -> None:
-    for index in range(len(starts)):
-        words[index] = word_at(text, starts[index])
-
-
 def _sort_integers(items: Ints, threads: int) -> None:
     """numpy's vectorised quicksort, with the first partitions made here to share out the rest."""
 

@@ -13,9 +13,10 @@ import numpy as np
 
 from ..runtime.arrays import Bytes, Ints, ints
 from ..runtime.jit import inline, kernel
+from ..runtime.memory import claim
 from ..runtime.primitives import choose, leading_zeros, prefetch
 from ..runtime.threads import run_all
-from ..sampling.anchors import window_pieces
+from ..sampling.anchors import count_anchors, window_pieces
 from ..sampling.runs import Runs
 from ..sampling.sus import SusScheme
 from ..text.words import PackedText
@@ -127,8 +128,21 @@ def break_ties(text: PackedText, items: Ints, landmarks: Landmarks, room: Ints) 
         low = high
 
 
-def find_landmarks(text: PackedText, threads: int) -> Runs:
-    scheme = SusScheme.standard("sus", WINDOW, text.shift)
+def _scheme(text: PackedText) -> SusScheme:
+    return SusScheme.standard("sus", WINDOW, text.shift)
+
+
+def count_landmarks(text: PackedText, threads: int) -> int:
+    return count_anchors(text, _scheme(text), threads)
+
+
+def landmark_bytes(landmarks: float, largest_group: float) -> float:
+    """`_ranks` holds a dozen integers for each landmark, and `break_ties` one for each item."""
+    return 104 * landmarks + 8 * largest_group
+
+
+def _find_landmarks(text: PackedText, threads: int) -> Runs:
+    scheme = _scheme(text)
     pieces = run_all(
         lambda blocks: np.array(scheme.runs(text, blocks)), window_pieces(text, scheme), threads
     )
@@ -154,7 +168,13 @@ def _ranks(text: PackedText, runs: Runs, threads: int) -> Ints:
 
 def finish_by_landmarks(text: PackedText, pieces: list[Ints], threads: int) -> None:
     """Sort the groups in these pieces, whose members share more than WINDOW letters."""
-    runs = find_landmarks(text, threads)
+    at_once = sum(sorted(map(len, pieces))[-threads:])
+    with claim(landmark_bytes(count_landmarks(text, threads), at_once)):
+        _finish(text, pieces, threads)
+
+
+def _finish(text: PackedText, pieces: list[Ints], threads: int) -> None:
+    runs = _find_landmarks(text, threads)
     shift = WINDOW.bit_length()
     steps = np.arange((text.length >> shift) + 2) << shift
     directory = runs.firsts.searchsorted(steps, "right") - 1

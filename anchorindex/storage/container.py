@@ -15,7 +15,7 @@ from ..runtime.arrays import Bytes
 from ..runtime.files import INDEX_MAGIC
 from ..runtime.threads import spans
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _HEADER = struct.Struct("<8sIIQ")  # magic, version, sections, file size
 _ENTRY = struct.Struct("<20sIQQ")  # name, checksum, offset, length
@@ -33,7 +33,7 @@ class Section(NamedTuple):
 
 class Container(NamedTuple):
     path: str
-    size: int
+    version: int
     checksum: int  # of the header, which holds all the others and so identifies the file
     sections: dict[str, Section]
 
@@ -59,7 +59,7 @@ def _checksum(*parts: Bytes) -> int:
     return checksum
 
 
-def write_container(file: BinaryIO, sections: Mapping[str, Bytes]) -> None:
+def write_container(file: BinaryIO, version: int, sections: Mapping[str, Bytes]) -> None:
     offset = header_size(len(sections))
     entries, parts = [], []
     for name, content in sections.items():
@@ -69,7 +69,7 @@ def write_container(file: BinaryIO, sections: Mapping[str, Bytes]) -> None:
         )
         parts += [content, padding]
         offset += padded_size(len(content))
-    header = _HEADER.pack(INDEX_MAGIC, FORMAT_VERSION, len(sections), offset) + b"".join(entries)
+    header = _HEADER.pack(INDEX_MAGIC, version, len(sections), offset) + b"".join(entries)
     header = header.ljust(header_size(len(sections)) - _CHECKSUM.size, b"\0")
     file.write(header + _CHECKSUM.pack(zlib.crc32(header)))
     for part in parts:
@@ -136,7 +136,7 @@ def read_container(path: str) -> Container:
         sections[name.rstrip(b"\0").decode("latin-1")] = Section(padded[:length], padded, crc)
     if not end == size == len(mapped):
         raise damaged(path, f"its sections end at byte {end:,}, not {len(mapped):,}")
-    return Container(path, size, checksum, sections)
+    return Container(path, version, checksum, sections)
 
 
 def check_sections(container: Container, names: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..built import BuiltIndex
 from ..runtime.files import check_index_output, replacing
 from .container import check_sections, read_container, write_container
-from .sections import from_container, to_sections
+from .sections import from_container, shape_of, to_sections
 
 
 class FileIdentity(NamedTuple):
@@ -14,10 +14,10 @@ class FileIdentity(NamedTuple):
     checksum: int
 
 
-def save_index(contents: BuiltIndex, path: str, force: bool = False) -> None:
+def save_index(index: BuiltIndex, path: str, force: bool = False) -> None:
     check_index_output(path, force)
     with replacing(path) as file:
-        write_container(file, to_sections(contents))
+        write_container(file, shape_of(index).version, to_sections(index))
 
 
 def load_index(path: str, verify: bool = False) -> tuple[BuiltIndex, FileIdentity]:

@@ -1,11 +1,19 @@
 """What an index holds, and which section each part goes to."""
 
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..built import BuiltIndex, SortedAnchors, packed_position_bytes, position_bits, sample_count
+from ..built import (
+    SIGNPOST_SHIFT,
+    TAG_MARGIN,
+    AnchorTable,
+    BuiltIndex,
+    packed_position_bytes,
+    position_bits,
+    signpost_count,
+)
 from ..errors import IndexFileError
 from ..limits import MAX_MIN_LENGTH, MAX_TEXT_LENGTH, check_range
 from ..runtime.arrays import Bytes, Ints
@@ -17,18 +25,41 @@ from ..text.names import NameTable
 from ..text.packing import packed_bytes
 from ..text.reference import Reference
 from ..text.words import PackedText
-from .container import Container, check_sections, damaged, header_size, padded_size, too_new
+from .container import (
+    FORMAT_VERSION,
+    Container,
+    check_sections,
+    damaged,
+    header_size,
+    padded_size,
+    too_new,
+)
 
-_ORDERS = ("suffix", "prefix")
+_SIDES = ("suffix", "prefix")
 # The small sections, which loading checks in full.
-_TABLES = ("meta", "scheme", *Layout._fields, "name_offsets", "names")
+_SMALL = ("meta", "scheme", *Layout._fields, "name_offsets", "names")
+_SIGNPOST_SHIFTS = {1: 4, 2: SIGNPOST_SHIFT}  # by format version
 
 
-def _reference_sections(reference: Reference, scheme: Scheme, anchors: int) -> dict[str, Bytes]:
+class Shape(NamedTuple):
+    """All that the size of a file depends on, beside the reference and the scheme."""
+
+    anchors: int
+    entries: tuple[int, int]  # of the suffix and the prefix table
+    version: int = FORMAT_VERSION
+
+
+def shape_of(index: BuiltIndex) -> Shape:
+    """An index that was loaded from version 1 has no tags, and stays in that version."""
+    version = FORMAT_VERSION if len(index.by_suffix.tags) else 1
+    return Shape(index.anchors, (index.by_suffix.size, index.by_prefix.size), version)
+
+
+def _reference_sections(reference: Reference, scheme: Scheme, shape: Shape) -> dict[str, Bytes]:
     parameters, table = scheme.stored()
     meta = {
         "alphabet": reference.alphabet,
-        "anchors": anchors,
+        "anchors": shape.anchors,
         "length": reference.length,
         "min_length": scheme.min_length,
         "packed_length": reference.text.length,
@@ -36,52 +67,63 @@ def _reference_sections(reference: Reference, scheme: Scheme, anchors: int) -> d
         "position_bits": position_bits(reference.text.length),
         "scheme": scheme.name,
     }
+    if shape.version > 1:
+        meta |= {f"{side}_entries": size for side, size in zip(_SIDES, shape.entries, strict=True)}
     encoded = np.frombuffer(json.dumps(meta, sort_keys=True).encode(), np.uint8)
-    tables: list[Bytes | Ints] = [
+    small: list[Bytes | Ints] = [
         encoded,
         table,
         *reference.layout,
         reference.names.offsets,
         reference.names.data,
     ]
-    sections = {name: array.view(np.uint8) for name, array in zip(_TABLES, tables, strict=True)}
+    sections = {name: array.view(np.uint8) for name, array in zip(_SMALL, small, strict=True)}
     return sections | {"text": reference.text.data}
 
 
-def _order_sizes(anchors: int, width: int) -> dict[str, int]:
-    sizes = {"order": packed_position_bytes(anchors, width), "samples": 8 * sample_count(anchors)}
-    return {f"{order}_{part}": size for order in _ORDERS for part, size in sizes.items()}
+def _table_sizes(shape: Shape, width: int) -> dict[str, int]:
+    sizes = {}
+    for side, entries in zip(_SIDES, shape.entries, strict=True):
+        sizes[f"{side}_order"] = packed_position_bytes(entries, width)
+        sizes[f"{side}_samples"] = 8 * signpost_count(entries, _SIGNPOST_SHIFTS[shape.version])
+        if shape.version > 1:
+            sizes[f"{side}_tags"] = entries + TAG_MARGIN
+    return sizes
 
 
-def to_sections(contents: BuiltIndex) -> dict[str, Bytes]:
-    sections = _reference_sections(contents.reference, contents.scheme, contents.by_suffix.size)
-    for order, stored in zip(_ORDERS, (contents.by_suffix, contents.by_prefix), strict=True):
-        sections[f"{order}_order"] = stored.positions
-        sections[f"{order}_samples"] = stored.samples.view(np.uint8)
+def to_sections(index: BuiltIndex) -> dict[str, Bytes]:
+    sections = _reference_sections(index.reference, index.scheme, shape_of(index))
+    for side, table in zip(_SIDES, (index.by_suffix, index.by_prefix), strict=True):
+        sections[f"{side}_order"] = table.positions
+        sections[f"{side}_samples"] = table.signposts.view(np.uint8)
+        if len(table.tags):
+            sections[f"{side}_tags"] = table.tags
     return sections
 
 
-def file_sizes(reference: Reference, scheme: Scheme, anchors: int) -> dict[str, int]:
+def file_sizes(reference: Reference, scheme: Scheme, shape: Shape) -> dict[str, int]:
     """The bytes that the header and each section take in the file; known before sorting."""
     sizes = {
-        name: len(data) for name, data in _reference_sections(reference, scheme, anchors).items()
+        name: len(data) for name, data in _reference_sections(reference, scheme, shape).items()
     }
-    sizes |= _order_sizes(anchors, position_bits(reference.text.length))
+    sizes |= _table_sizes(shape, position_bits(reference.text.length))
     return {"header": header_size(len(sizes))} | {n: padded_size(size) for n, size in sizes.items()}
 
 
 def from_container(container: Container) -> BuiltIndex:
     """The index in a file, checked so far that no kernel can be led outside an array."""
     try:
-        check_sections(container, _TABLES)
-        return _assemble(container.path, {n: s.content for n, s in container.sections.items()})
+        check_sections(container, _SMALL)
+        return _assemble(container)
     except IndexFileError:
         raise
     except (ValueError, LookupError, TypeError, OverflowError, RecursionError) as error:
         raise damaged(container.path, "its tables contradict each other") from error
 
 
-def _assemble(path: str, sections: dict[str, Bytes]) -> BuiltIndex:
+def _assemble(container: Container) -> BuiltIndex:
+    path, version = container.path, container.version
+    sections = {name: section.content for name, section in container.sections.items()}
     meta: dict[str, Any] = json.loads(sections["meta"].tobytes())
 
     def number(key: str, low: int, high: int) -> int:
@@ -98,7 +140,11 @@ def _assemble(path: str, sections: dict[str, Bytes]) -> BuiltIndex:
         raise too_new(path, f"the scheme {meta['scheme']!r}")
     text = PackedText(sections["text"], number("packed_length", 0, MAX_TEXT_LENGTH), alphabet.shift)
     anchors, width = number("anchors", 0, text.length), number("position_bits", 1, 40)
-    expected = _order_sizes(anchors, width) | {"text": packed_bytes(text.length, text.shift)}
+    suffixes, prefixes = (
+        number(f"{side}_entries", 0, anchors) if version > 1 else anchors for side in _SIDES
+    )
+    shape = Shape(anchors, (suffixes, prefixes), version)
+    expected = _table_sizes(shape, width) | {"text": packed_bytes(text.length, text.shift)}
     layout = Layout(*(sections[name].view(np.int64) for name in Layout._fields))
     names = NameTable(sections["names"], sections["name_offsets"].view(np.int64))
     if not (
@@ -108,13 +154,18 @@ def _assemble(path: str, sections: dict[str, Bytes]) -> BuiltIndex:
     ):
         raise ValueError("sizes or tables disagree")
     by_suffix, by_prefix = (
-        SortedAnchors(
-            sections[f"{o}_order"], sections[f"{o}_samples"].view(np.int64), anchors, width
+        AnchorTable(
+            sections[f"{side}_order"],
+            sections[f"{side}_samples"].view(np.int64),
+            sections[f"{side}_tags"] if version > 1 else np.empty(0, np.uint8),
+            entries,
+            width,
+            _SIGNPOST_SHIFTS[version],
         )
-        for o in _ORDERS
+        for side, entries in zip(_SIDES, shape.entries, strict=True)
     )
     reference = Reference(alphabet, text, layout, names, number("length", 0, MAX_TEXT_LENGTH))
-    return BuiltIndex(reference, scheme, by_suffix, by_prefix)
+    return BuiltIndex(reference, scheme, anchors, by_suffix, by_prefix)
 
 
 def _is_consistent(layout: Layout, packed_length: int, names: NameTable) -> bool:

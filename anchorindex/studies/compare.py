@@ -2,32 +2,36 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
-from ..build import Progress
-from ..sampling.anchors import sample
+from ..errors import UsageError
+from ..reading.references import ReadingOptions, Source, normal_source, read_reference
+from ..runtime.files import is_index
+from ..runtime.progress import Progress, no_progress
+from ..runtime.threads import thread_count
+from ..sampling.anchors import LEFT, RIGHT
 from ..sampling.catalogue import SchemeChoice
 from ..sampling.scheme import Scheme, window_count
+from ..sorting.members import find_members
 from ..storage.description import describe, suffix_array_bytes
 from ..storage.index_file import load_index
+from ..storage.sections import Shape, shape_of
 from ..text.reference import Reference
+from .choices import grid
+from .rows import BOUND, SUFFIX_ARRAY, Row
 from .timing import Stopwatch
-
-Row = dict[str, Any]
 
 DEFAULT_SCHEMES = ("sus", "sus-tuned", "bd", "bd-random", "minimizer-random")
 DEFAULT_MIN_LENGTHS = (32, 64, 256, 1024)
-BOUND = "lower-bound"
-SUFFIX_ARRAY = "suffix-array"
 
 _KEYS = ("scheme", "parameter", "orders", "min_length", "anchors", "density_factor")
 _SIZES = {"index_bytes": "index_saving", "total_bytes": "total_saving"}
 
 
-def _row(reference: Reference, scheme: Scheme, anchors: int) -> Row:
-    description = describe(reference, scheme, anchors)
+def _row(reference: Reference, scheme: Scheme, shape: Shape) -> Row:
+    description = describe(reference, scheme, shape)
     return {key: description[key] for key in (*_KEYS, *_SIZES)}
 
 
@@ -37,18 +41,19 @@ class _Comparison:
     def __init__(self, reference: Reference, timed: bool, threads: int, progress: Progress) -> None:
         self.reference, self._threads, self._progress = reference, threads, progress
         self._stopwatch = Stopwatch(reference, threads) if timed else None
-        self._measured: dict[SchemeChoice, Row] = {}
+        self._measured: dict[SchemeChoice, tuple[Scheme, Shape]] = {}
 
-    def _fit(self, choice: SchemeChoice) -> Scheme:
-        return choice.fit(self.reference.text, self.reference.alphabet, self._threads)
-
-    def _sizes(self, choice: SchemeChoice) -> Row:
+    def _shape(self, choice: SchemeChoice) -> tuple[Scheme, Shape]:
         if choice not in self._measured:
             self._progress(f"{choice.scheme} at -l {choice.min_length}")
-            scheme = self._fit(choice)
-            anchors = len(sample(self.reference.text, scheme, self._threads))
-            self._measured[choice] = _row(self.reference, scheme, anchors)
+            scheme = choice.fit(self.reference.text, self.reference.alphabet, self._threads)
+            members = find_members(self.reference.text, scheme, self._threads)
+            entries = members.count(RIGHT), members.count(LEFT)
+            self._measured[choice] = scheme, Shape(len(members.sides), entries)
         return self._measured[choice]
+
+    def _sizes(self, choice: SchemeChoice) -> Row:
+        return _row(self.reference, *self._shape(choice))
 
     def measure(self, choice: SchemeChoice) -> Row:
         return self._sizes(choice) | (self._stopwatch.index(choice) if self._stopwatch else {})
@@ -57,9 +62,11 @@ class _Comparison:
         """Rows of one ℓ, then the bound and the suffix array, each with its saving against bd."""
         min_length, length = rows[0]["min_length"], self.reference.text.length
         fewest = -(-2 * window_count(length, min_length) // (min_length + 1))
-        bound: Row = _row(self.reference, self._fit(SchemeChoice("sus", min_length)), fewest) | {
-            "scheme": BOUND
-        }
+        # The bound is on anchors. Its tables hold the same share of them as those of `sus`.
+        sus, shape = self._shape(SchemeChoice("sus", min_length))
+        suffixes, prefixes = (fewest * size // max(1, shape.anchors) for size in shape.entries)
+        bound: Row = _row(self.reference, sus, Shape(fewest, (suffixes, prefixes)))
+        bound["scheme"] = BOUND
         text_bytes = bound["total_bytes"] - bound["index_bytes"]
         full: Row = bound | {
             "scheme": SUFFIX_ARRAY,
@@ -79,7 +86,7 @@ class _Comparison:
         ]
 
 
-def compare_schemes(
+def _compare_choices(
     reference: Reference,
     choices: Sequence[SchemeChoice],
     timed: bool,
@@ -94,7 +101,9 @@ def compare_schemes(
     return rows
 
 
-def compare_files(paths: Sequence[str], timed: bool, threads: int, progress: Progress) -> list[Row]:
+def _compare_files(
+    paths: Sequence[str], timed: bool, threads: int, progress: Progress
+) -> list[Row]:
     """Saved indexes. The baselines come from the text that each one holds."""
     groups: list[tuple[_Comparison, list[Row]]] = []
     for path in paths:
@@ -107,7 +116,35 @@ def compare_files(paths: Sequence[str], timed: bool, threads: int, progress: Pro
         else:
             comparison, rows = _Comparison(reference, timed, threads, progress), []
             groups.append((comparison, rows))
-        row = _row(reference, scheme, index.by_suffix.size) | {"file": path}
+        row = _row(reference, scheme, shape_of(index)) | {"file": path}
         rows.append(row | (Stopwatch(reference, threads).rebuild(scheme) if timed else {}))
     groups.sort(key=lambda group: group[1][0]["min_length"])
     return [row for comparison, rows in groups for row in comparison.with_baselines(rows)]
+
+
+def compare_schemes(
+    source: Source,
+    min_lengths: Sequence[int] = (),
+    schemes: Sequence[str] = (),
+    threads: int | None = None,
+    *,
+    orders: Sequence[int] = (),
+    k: int | None = None,
+    r: int | None = None,
+    timed: bool = False,
+    progress: Progress | None = None,
+    **reading: Unpack[ReadingOptions],
+) -> list[Row]:
+    """The rows of `anchorindex compare --json`, for a source or for saved indexes."""
+    how = timed, thread_count(threads), progress or no_progress
+    lengths, names, counts = list(min_lengths), list(schemes), list(orders)
+    source = normal_source(source)
+    if isinstance(source, list) and any(saved := [is_index(path) for path in source]):
+        given = lengths or names or counts or len(reading.get("regions", ())) or k or r is not None
+        if not all(saved) or given or reading.get("alphabet", "auto") != "auto":
+            raise UsageError(
+                "saved indexes are compared as they are; leave out other inputs and build options"
+            )
+        return _compare_files(source, *how)
+    choices = grid(names or DEFAULT_SCHEMES, lengths or DEFAULT_MIN_LENGTHS, counts or [1], k, r)
+    return _compare_choices(read_reference(source, how[2], **reading), choices, *how)

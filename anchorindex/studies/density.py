@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..build import Progress
 from ..limits import check_range
-from ..sampling.anchors import sample
-from ..sampling.catalogue import SchemeChoice
+from ..runtime.progress import Progress, no_progress
+from ..runtime.threads import thread_count
+from ..sampling.anchors import count_anchors
 from ..sampling.scheme import density_factor
 from ..text.alphabet import Alphabet
 from ..text.packing import pack_codes
-from .compare import Row
+from .choices import grid
+from .rows import Row
 
 PAPER_SCHEMES = (
     "sus",
@@ -28,16 +29,25 @@ _LONGEST = 1 << 32
 
 
 def measure_density(
-    choices: Sequence[SchemeChoice],
-    sigma: int,
-    length: int,
-    seed: int,
-    threads: int,
-    progress: Progress,
+    min_lengths: Sequence[int] = (),
+    schemes: Sequence[str] = (),
+    threads: int | None = None,
+    *,
+    sigma: int = 4,
+    length: int = 10_000_000,
+    seed: int = 0,
+    k: int | None = None,
+    r: int | None = None,
+    progress: Progress | None = None,
 ) -> list[Row]:
-    """All schemes see the same text, so that its noise does not decide between them."""
-    check_range("--sigma", sigma, 2, 256)
-    check_range("--length", length, max(choice.min_length for choice in choices), _LONGEST)
+    """The rows of `anchorindex density --json`.
+
+    All schemes see the same text, so that its noise does not decide between them.
+    """
+    choices = grid(list(schemes) or PAPER_SCHEMES, list(min_lengths) or PAPER_MIN_LENGTHS, k=k, r=r)
+    threads, progress = thread_count(threads), progress or no_progress
+    sigma = check_range("--sigma", sigma, 2, 256)
+    length = check_range("--length", length, max(choice.min_length for choice in choices), _LONGEST)
     check_range("--seed", seed, 0, (1 << 63) - 1)
     alphabet = Alphabet.DNA if sigma <= 4 else Alphabet.TEXT
     codes = np.random.default_rng(seed).integers(sigma, size=length, dtype=np.uint8)
@@ -46,7 +56,7 @@ def measure_density(
     for choice in choices:
         progress(f"{choice.scheme} at -l {choice.min_length}")
         scheme = choice.fit(text, alphabet, threads)
-        anchors = len(sample(text, scheme, threads))
+        anchors = count_anchors(text, scheme, threads)
         rows.append(
             {
                 "scheme": scheme.name,

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..build import build_contents, sample_and_sort
+from ..build import build_index, sample_and_sort
 from ..built import BuiltIndex
 from ..errors import NotEnoughMemoryError
 from ..index import Index
@@ -17,7 +17,7 @@ from ..sampling.catalogue import SchemeChoice
 from ..sampling.scheme import Scheme, window_count
 from ..sorting.dense import full_suffix_array
 from ..storage.description import suffix_array_bytes
-from ..text.alphabet import Alphabet
+from ..text.alphabet import BASE_LETTERS, Alphabet
 from ..text.packing import pack_codes, unpack
 from ..text.reference import Reference
 from .suffix_array import count_in_suffix_array
@@ -27,7 +27,6 @@ Times = dict[str, float | None]
 
 _PATTERNS = 20_000
 _PATTERN_LETTERS = 1 << 25
-_BASES = bytes.maketrans(b"\0\1\2\3", b"ACGT")
 
 
 def _timed(work: Callable[[], Result]) -> tuple[float, Result]:
@@ -63,12 +62,12 @@ class Stopwatch:
         contents = build()  # This may load or compile kernels, so it is not the one timed.
         patterns = self._windows(contents.scheme.min_length)
         if self._reference.alphabet is Alphabet.DNA:
-            patterns = [pattern.translate(_BASES) for pattern in patterns]
+            patterns = [pattern.translate(BASE_LETTERS) for pattern in patterns]
         search = functools.partial(Index(contents).locate_many, patterns, False, 1)
         return self._times(_timed(build)[0], search, len(patterns))
 
     def index(self, choice: SchemeChoice) -> Times:
-        return self._index_times(lambda: build_contents(self._reference, choice, self._threads))
+        return self._index_times(lambda: build_index(self._reference, choice, self._threads))
 
     def rebuild(self, scheme: Scheme) -> Times:
         return self._index_times(lambda: sample_and_sort(self._reference, scheme, self._threads))

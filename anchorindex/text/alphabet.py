@@ -8,12 +8,14 @@ import numpy as np
 
 from ..errors import UsageError
 from ..runtime.arrays import Bytes, Ints
+from ..runtime.jit import inline
 from .words import BYTE_SHIFT, DNA_SHIFT
 
 WHITESPACE = string.whitespace.encode()
 # What a sequence may hold: letters, stop codons and alignment gaps.
 SEQUENCE_CHARACTERS = string.ascii_letters.encode() + b"*-."
 BASE_CODES = bytes.maketrans(b"ACGTU", b"\0\1\2\3\3")  # upper-case DNA as the text packs it
+BASE_LETTERS = bytes.maketrans(b"\0\1\2\3", b"ACGT")
 _PROTEIN_ONLY = b"EFIJLOPQZ"  # the letters that are no IUPAC nucleotide code
 EVIDENCE = 1 << 16  # letters other than N and X that settle the question
 
@@ -29,10 +31,6 @@ class Alphabet(enum.StrEnum):
     def shift(self) -> int:
         """A packed letter takes 1 << shift bits."""
         return DNA_SHIFT if self is Alphabet.DNA else BYTE_SHIFT
-
-    @property
-    def unit(self) -> str:
-        return {"dna": "bases", "protein": "residues", "text": "bytes"}[self]
 
 
 def parse_alphabet(name: str) -> Alphabet | None:
@@ -99,3 +97,8 @@ class Census:
         if has_words or self._either_case(_RARE_IN_PROTEIN) > 0.02 * letters:
             return Alphabet.TEXT
         return Alphabet.PROTEIN
+
+
+@inline
+def is_blank(letter: int) -> bool:
+    return letter == 32 or 9 <= letter <= 13

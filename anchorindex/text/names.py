@@ -77,6 +77,8 @@ def printable_names(table: NameTable) -> NameTable:
 
 
 def join_names(tables: Sequence[NameTable]) -> NameTable:
+    if not any(len(table.data) for table in tables):
+        return no_names(sum(len(table.offsets) - 1 for table in tables))
     lengths = np.concatenate([np.diff(table.offsets) for table in tables])
     return NameTable(np.concatenate([table.data for table in tables]), offsets_of(lengths))
 
@@ -106,3 +108,11 @@ def rename_repeats(table: NameTable) -> NameTable:
         names[index] = next(new for new in numbered if new not in taken)
         taken.add(names[index])
     return table_of(names)
+
+
+UNNAMED = "pattern_"
+
+
+def unnamed(number: int) -> str:
+    """What the pattern with this 0-based number is called if it has no name."""
+    return f"{UNNAMED}{number + 1}"

@@ -1,19 +1,30 @@
 """Write, unpack and reverse packed text. `words.py` describes the packing."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..runtime.arrays import Bytes, Ints
+from ..runtime.arrays import Bytes, Ints, ints
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import (
     BYTE_LANES,
     bytes_outside,
     non_bases,
     prefetch,
+    shift_right,
     store_bases,
     store_word,
 )
 from ..runtime.threads import run_all, spans
-from .words import BYTE_SHIFT, MARGIN, PackedText, bit_offset, word_before
+from .words import (
+    BYTE_SHIFT,
+    MARGIN,
+    PackedText,
+    bit_offset,
+    first_letters,
+    side_word,
+    word_at,
+    word_before,
+)
 
 _PREFETCH_DISTANCE = 2048  # The hardware stops at the end of each page.
 _LOWER_N = ord("n")
@@ -25,6 +36,11 @@ _REVERSAL_PIECE = 1 << 23
 @inline
 def is_base(letter: int) -> bool:
     return letter >> 6 == 1 and _BASE_SET >> (letter & 31) & 1 == 1
+
+
+@inline
+def base_letter(code: int) -> int:
+    return 0x54474341 >> 8 * code & 0xFF  # "ACGT", from the lowest byte up
 
 
 @inline
@@ -123,3 +139,47 @@ def reverse(text: PackedText, threads: int) -> PackedText:
         threads,
     )
     return result
+
+
+@kernel
+def _join_parts(source: PackedText, starts: Ints, stops: Ints, target: Bytes) -> None:
+    """Invariant: the top `filled` bits of `word` are still to be stored at `offset`."""
+    word = filled = 0
+    offset, per_word = MARGIN, 64 >> source.shift
+    for part in range(len(starts)):
+        start, stop = starts[part], stops[part]
+        done, length = 0, abs(stop - start)
+        while done < length:
+            count = min(per_word, length - done)
+            if start < stop:
+                letters = word_at(source, start + done)
+            else:
+                letters = ~word_before(source, start - done)
+            letters &= first_letters(source, count)
+            word |= shift_right(letters, filled)
+            if filled + (count << source.shift) >= 64:
+                store_word(target, offset, word)
+                word = letters << (63 - filled) << 1
+                offset += 8
+            filled = (filled + (count << source.shift)) & 63
+            done += count
+    store_word(target, offset, word)
+
+
+def join_parts(source: PackedText, starts: Ints, stops: Ints) -> PackedText:
+    """The parts [start, stop) joined. One whose start is past its stop is reverse-complemented."""
+    joined = blank_text(int(np.abs(stops - starts).sum()), source.shift)
+    _join_parts(source, starts, stops, joined.data)
+    return joined
+
+
+@kernel
+def _side_words(text: PackedText, anchors: Ints, leftward: bool, words: Ints) -> None:
+    for index in range(len(anchors)):
+        words[index] = side_word(text, min(anchors[index], text.length - 1), leftward)
+
+
+def side_words(text: PackedText, anchors: Ints, leftward: bool) -> NDArray[np.uint64]:
+    words = ints(len(anchors))
+    _side_words(text, anchors, leftward, words)
+    return words.view(np.uint64)

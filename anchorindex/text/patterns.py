@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Bytes, Ints, ints
+from ..runtime.arrays import Bytes, Ints, ints, joined
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import byte_swap, bytes_at, load_word
 from .names import NameTable, join_names, no_names
@@ -50,6 +50,7 @@ class Patterns(NamedTuple):
     sizes: Ints
     names: NameTable
     owner: object  # keeps that memory alive
+    qualities: Ints | None = None  # the addresses of as many bytes again, or 0 for none
 
     @property
     def size(self) -> int:
@@ -58,9 +59,19 @@ class Patterns(NamedTuple):
     def letters(self, index: int) -> bytes:
         return ctypes.string_at(int(self.addresses[index]), int(self.sizes[index]))
 
+    def subset(self, numbers: Ints) -> "Patterns":
+        """Only their letters."""
+        return Patterns(self.addresses[numbers], self.sizes[numbers], no_names(len(numbers)), self)
 
-def from_joined(letters: Bytes, offsets: Ints, names: NameTable) -> Patterns:
-    return Patterns(letters.ctypes.data + offsets[:-1], np.diff(offsets), names, letters)
+
+def from_joined(
+    letters: Bytes, offsets: Ints, names: NameTable, qualities: Bytes | None = None
+) -> Patterns:
+    starts = offsets[:-1]
+    scores = None if qualities is None else qualities.ctypes.data + starts
+    return Patterns(
+        letters.ctypes.data + starts, np.diff(offsets), names, (letters, qualities), scores
+    )
 
 
 def _field(holder: object, offset: int) -> int:
@@ -93,5 +104,10 @@ def in_place(patterns: list[Any]) -> Patterns | None:
 
 
 def join_patterns(batches: Sequence[Patterns]) -> Patterns:
-    addresses, sizes, names, owners = zip(*batches, strict=True)
-    return Patterns(np.concatenate(addresses), np.concatenate(sizes), join_names(names), owners)
+    if len(batches) == 1:
+        return batches[0]
+    addresses, sizes, names, owners, _ = zip(*batches, strict=True)
+    qualities = [
+        np.zeros(b.size, np.int64) if b.qualities is None else b.qualities for b in batches
+    ]
+    return Patterns(joined(addresses), joined(sizes), join_names(names), owners, joined(qualities))

@@ -1,18 +1,20 @@
 """Join records into one packed text, and map its positions back to them."""
 
+import functools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, UsageError
 from ..limits import MAX_TEXT_LENGTH
 from ..runtime.arrays import Bytes, GrowingArray, Ints, ints
 from ..runtime.threads import spans
-from .alphabet import Alphabet, upper_case
-from .layout import Layout
-from .names import NameTable, join_names, no_names, table_of
-from .packing import append_bases, packed_bytes
+from .alphabet import BASE_LETTERS, Alphabet, upper_case
+from .layout import Layout, Stretches, stretches_of
+from .names import NameTable, join_names, name_at, no_names, table_of
+from .packing import append_bases, packed_bytes, unpack
 from .words import MARGIN, PackedText
 
 _PACKING_PIECE = 1 << 22
@@ -26,6 +28,7 @@ class Chunk(NamedTuple):
     names: NameTable
     lines: Ints  # where their headers are in the file; 0 if there is none
     skipped: int = 0  # letters left out just before these, because they are in no region
+    qualities: Bytes | None = None  # those read here, which lag behind their letters
 
     @classmethod
     def opening(cls, name: str, line: int = 0) -> "Chunk":
@@ -35,6 +38,13 @@ class Chunk(NamedTuple):
     @classmethod
     def continuing(cls, letters: bytes | Bytes, skipped: int = 0) -> "Chunk":
         return cls(np.frombuffer(letters, np.uint8), ints(0), no_names(0), ints(0), skipped)
+
+
+class Records(NamedTuple):
+    """What results and output need of a reference. It holds on to no file."""
+
+    names: NameTable
+    lengths: Ints
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,47 @@ class Reference:
     @property
     def records(self) -> int:
         return len(self.layout.record_starts) - 1
+
+    @functools.cached_property
+    def stretches(self) -> Stretches:
+        return stretches_of(self.layout)
+
+    def record_table(self) -> Records:
+        names = NameTable(self.names.data.copy(), self.names.offsets.copy())
+        return Records(names, np.diff(self.layout.record_starts))
+
+    def pieces(self, record: int, start: int, stop: int) -> Iterator[tuple[int, bytes]]:
+        """What the text holds of this part of a record: places in the record, and letters."""
+        starts, sources, record_starts = self.layout
+        origin = int(record_starts[record])
+        first, last = sources.searchsorted(
+            np.array([origin + start, origin + stop]), "right"
+        ).tolist()
+        for segment in range(max(first - 1, 0), last):
+            place, packed = int(sources[segment]) - origin, int(starts[segment])
+            low, high = max(start, place), min(stop, place + int(starts[segment + 1]) - packed)
+            for span in spans(high, _PACKING_PIECE, low):
+                letters = unpack(self.text, packed + span.start - place, packed + span.stop - place)
+                yield (
+                    span.start,
+                    letters.translate(BASE_LETTERS) if self.alphabet is Alphabet.DNA else letters,
+                )
+
+    def fetch(self, record: int, start: int, stop: int) -> bytes:
+        """With N, or X in protein, for what the text leaves out."""
+        letters, held = (
+            bytearray(b"N" if self.alphabet is Alphabet.DNA else b"X") * (stop - start),
+            0,
+        )
+        for place, piece in self.pieces(record, start, stop):
+            letters[place - start : place - start + len(piece)] = piece
+            held += len(piece)
+        if self.alphabet is Alphabet.TEXT and held < len(letters):
+            raise UsageError(
+                f"the index holds only regions of {name_at(self.names, record)!r}; fetch within "
+                "them"
+            )
+        return bytes(letters)
 
     def source_positions(self, positions: Ints) -> Ints:
         """Sorted positions of the packed text, as positions in the joined records."""

@@ -11,6 +11,7 @@ from ..runtime.arrays import Bytes
 from ..runtime.jit import inline
 from ..runtime.primitives import (
     byte_swap,
+    choose,
     differing_bytes,
     leading_zeros,
     load_word,
@@ -22,12 +23,26 @@ from ..runtime.primitives import (
 MARGIN = 64
 DNA_SHIFT = 1
 BYTE_SHIFT = 3
+GOLDEN_RATIO = -0x61C8864680B583EB  # The top bits of a word times this are a quick hash of it.
 
 
 class PackedText(NamedTuple):
     data: Bytes
     length: int
     shift: int  # a letter takes 1 << shift bits
+
+
+@inline
+def lowest_bits(count: int) -> int:
+    """A word with its lowest `count` bits set; all of them from 64 on."""
+    return choose(count >= 64, -1, ~(-1 << (count & 63)))
+
+
+@inline
+def first_letters(text: PackedText, count: int) -> int:
+    """The mask that keeps this many letters of a word."""
+    bits = count << text.shift
+    return choose(bits >= 64, -1, ~shift_right(-1, bits & 63))
 
 
 @inline
@@ -54,6 +69,12 @@ def word_before(text: PackedText, position: int) -> int:
 
 
 @inline
+def side_word(text: PackedText, position: int, leftward: bool) -> int:
+    """The letter at `position` and those that follow it, or precede it."""
+    return word_before(text, position + 1) if leftward else word_at(text, position)
+
+
+@inline
 def letter_at(text: PackedText, position: int) -> int:
     bit = bit_offset(text, position)
     return (text.data[bit >> 3] << (bit & 7) & 0xFF) >> (8 - (1 << text.shift))
@@ -62,6 +83,13 @@ def letter_at(text: PackedText, position: int) -> int:
 @inline
 def prefetch_letter(text: PackedText, position: int) -> None:
     prefetch(text.data, bit_offset(text, position) >> 3)
+
+
+@inline
+def prefetch_around(text: PackedText, position: int) -> None:
+    """For a comparison in either direction, which may reach into the next cache line."""
+    prefetch(text.data, (bit_offset(text, position) >> 3) - 15)
+    prefetch(text.data, (bit_offset(text, position) >> 3) + 15)
 
 
 @inline
@@ -102,6 +130,11 @@ def is_match(text: PackedText, start: int, other: PackedText, at: int, length: i
     """Whether `length` letters agree. The last vector ends with them, and overlaps the others."""
     bit, other_bit = bit_offset(text, start), bit_offset(other, at)
     last = (length << text.shift) - 256
+    if last <= -128:  # Two words reach into fewer cache lines than a vector does.
+        difference, second = word_at(text, start) ^ word_at(other, at), length - (64 >> text.shift)
+        if second > 0:
+            difference |= word_at(text, start + second) ^ word_at(other, at + second)
+        return not difference & first_letters(text, length)
     if last < 0:
         return common_prefix(text, start, other, at, length) == length
     for done in range(0, last, 256):
@@ -123,6 +156,16 @@ def common_suffix(text: PackedText, stop: int, other: PackedText, at: int, limit
             return min(limit, (8 * done + trailing_zeros(difference) - 8) >> text.shift)
         done += 7
     return limit
+
+
+@inline
+def differing_letters(text: PackedText, difference: int) -> int:
+    """From the xor of two words, the lowest bit of each letter in which they differ."""
+    difference |= shift_right(difference, 1)
+    if text.shift == DNA_SHIFT:
+        return difference & 0x5555555555555555
+    difference |= shift_right(difference, 2)
+    return (difference | shift_right(difference, 4)) & 0x0101010101010101
 
 
 @inline

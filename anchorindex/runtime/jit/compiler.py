@@ -1,5 +1,6 @@
 """Compile a kernel with numba into object code that needs nothing of numba to run."""
 
+import contextlib
 import functools
 import itertools
 from collections.abc import Callable, Iterator
@@ -8,6 +9,8 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba import types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, register_jitable
 
 from ...errors import CompilerError
@@ -66,6 +69,18 @@ def _register(function: Callable[..., Any]) -> None:
     register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
+@contextlib.contextmanager
+def _without_vectorising() -> Iterator[None]:
+    """numba would vectorise for this machine, with gathers that the target has to imitate."""
+    with global_compiler_lock:
+        cpu_target.target_context.codegen()  # An older numba reads the setting here, for good.
+        before, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
+        try:
+            yield
+        finally:
+            numba.config.LOOP_VECTORIZE = before
+
+
 def check_enabled() -> None:
     if numba.config.DISABLE_JIT:
         raise CompilerError(
@@ -77,7 +92,8 @@ def compile_kernel(function: Callable[..., Any], symbol: str, target: Target) ->
     """An object file for `target` that exports the kernel as `symbol`."""
     for part in parts_of(function):
         _register(part)
-    entry, machine = _entry_point(function), target.machine()
+    with _without_vectorising():
+        entry = _entry_point(function)
 
     # Hide all but the entry point, so that the optimiser drops numba's unused error paths.
     module = llvm.parse_assembly(entry.inspect_llvm())
@@ -86,7 +102,9 @@ def compile_kernel(function: Callable[..., Any], symbol: str, target: Target) ->
             value.name = symbol
         elif not value.is_declaration:
             value.linkage = "internal"
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=1))
+    machine, tuning = target.machine(), llvm.create_pipeline_tuning_options(speed_level=2)
+    tuning.loop_vectorization, tuning.slp_vectorization, tuning.loop_unrolling = True, False, False
+    passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
     needed = [f.name for f in module.functions if f.is_declaration and f.name[:5] != "llvm."]
     if needed:

@@ -71,6 +71,10 @@ def trailing_zeros(builder: Builder, word: Value) -> Value:
     return builder.cttz(word, I1(0))
 
 
+def bit_count(builder: Builder, word: Value) -> Value:
+    return builder.ctpop(word)
+
+
 def byte_swap(builder: Builder, word: Value) -> Value:
     return builder.bswap(word)
 
@@ -96,6 +100,10 @@ def local_bytes(builder: Builder) -> Value:
 
 def bytes_at(builder: Builder, location: Value, size: Value) -> Value:
     return make_buffer(builder, builder.inttoptr(location, I8.as_pointer()), size)
+
+
+def ints_at(builder: Builder, location: Value, size: Value) -> Value:
+    return make_buffer(builder, builder.inttoptr(location, INT.as_pointer()), size)
 
 
 def prefetch(builder: Builder, array: Value, index: Value) -> None:
@@ -196,6 +204,11 @@ def store_base_keys(
         flip,
     ]
     _store(builder, keys, to, functools.reduce(builder.xor, terms))
+
+
+def raise_keys(builder: Builder, keys: Value, to: Value, ones: Value, start: Value) -> None:
+    vectors = (_load(builder, *place, I16, KEY_LANES) for place in ((keys, to), (ones, start)))
+    _store(builder, keys, to, builder.or_(*vectors))
 
 
 def smallest_key(builder: Builder, keys: Value, start: Value, stop: Value) -> Value:

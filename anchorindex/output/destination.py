@@ -1,0 +1,16 @@
+"""Where output goes: files that appear whole or not at all, and never in place of an input."""
+
+from ..reading.sources import stem
+from ..runtime.files import check_index_output, check_output, discard_staged_files, replacing
+
+__all__ = [
+    "check_index_output",
+    "check_output",
+    "default_index_path",
+    "discard_staged_files",
+    "replacing",
+]
+
+
+def default_index_path(first_input: str) -> str:
+    return f"{stem(first_input)}.anx"

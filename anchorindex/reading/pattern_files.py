@@ -1,0 +1,95 @@
+"""Read patterns from a file, in batches of bounded size."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import InputError, InputWarning
+from ..limits import MAX_PATTERN_LENGTH
+from ..runtime.arrays import offsets_of
+from ..text.alphabet import Alphabet
+from ..text.names import NameTable, join_names, name_at
+from ..text.patterns import Patterns, from_joined
+from ..text.reference import Chunk
+from . import patterns as batching
+from .formats import after_preamble, head_of, refuse_foreign, syntax_of
+from .parser import FASTQ, LINES
+from .patterns import TOO_LONG, PatternSource
+from .records import parse_records
+from .sources import STDIN, as_narrow_text, is_named_like_sequences, label_of, open_source
+
+
+class _PatternFile(PatternSource):
+    def __init__(self, path: str) -> None:
+        self._path = path
+
+    def __repr__(self) -> str:
+        return f"read_patterns({self._path!r})"
+
+    def _batches(self, alphabet: Alphabet, qualities: bool) -> Iterator[Patterns]:
+        """For a text index each line is a pattern, unless the name says FASTA or FASTQ."""
+        path = self._path
+        label, source = label_of(path), open_source(path)
+        head, verbatim = head_of(source), alphabet is Alphabet.TEXT
+        if not verbatim:
+            refuse_foreign(label, head)
+        syntax = syntax_of(head) if not verbatim or is_named_like_sequences(path) else None
+        if (
+            syntax is None
+            and not verbatim
+            and re.search(rb"[A-Za-z]\t+[A-Za-z]", after_preamble(head))
+        ):
+            message = f"{label}: a line is one pattern, tabs or not; cut a table down to one column"
+            warnings.warn(message, InputWarning, stacklevel=1)
+        narrow, scored = as_narrow_text(label, source), qualities and syntax == FASTQ
+        chunks = parse_records(label, narrow, LINES if syntax is None else syntax, verbatim, scored)
+        return _whole_records(label, chunks)
+
+
+def read_patterns(path: str | os.PathLike[str]) -> PatternSource:
+    """The patterns of any file that `anchorindex query -f` takes, with their names; "-" is stdin.
+
+    They are streamed each time the result is searched or iterated over.
+    """
+    if os.fspath(path) != STDIN:
+        os.stat(path)
+    return _PatternFile(os.fspath(path))
+
+
+def _whole_records(label: str, chunks: Iterator[Chunk]) -> Iterator[Patterns]:
+    """Whole records only: the last one held may go on in the next chunk."""
+    held: list[Chunk] = []
+    letters = records = last_length = last_line = 0
+    for chunk in chunks:
+        held.append(chunk)
+        letters += len(chunk.letters)
+        records += len(chunk.starts)
+        last_length += chunk.starts[0] if len(chunk.starts) else len(chunk.letters)
+        if last_length > MAX_PATTERN_LENGTH:
+            raise InputError(f"{label}, line {last_line}: {TOO_LONG}")
+        if len(chunk.starts):
+            last_length, last_line = len(chunk.letters) - chunk.starts[-1], chunk.lines[-1]
+        if records > 1 and (records > batching.BATCH_PATTERNS or letters > batching.BATCH_LETTERS):
+            whole, last = _split_last(held)
+            yield whole
+            held, letters, records = [last], len(last.letters), 1
+    if records:
+        yield _split_last([*held, Chunk.opening("")])[0]
+
+
+def _split_last(chunks: list[Chunk]) -> tuple[Patterns, Chunk]:
+    """All records but the last as patterns, and the last as a chunk."""
+    bases = offsets_of(np.array([len(chunk.letters) for chunk in chunks]))
+    starts = np.concatenate([c.starts + base for c, base in zip(chunks, bases, strict=False)])
+    letters = np.concatenate([chunk.letters for chunk in chunks])
+    names, count = join_names([chunk.names for chunk in chunks]), len(starts) - 1
+    last = Chunk.opening(name_at(names, count))._replace(letters=letters[starts[-1] :])
+    qualities = None
+    if scores := [chunk.qualities for chunk in chunks if chunk.qualities is not None]:
+        qualities = np.concatenate(scores)
+        last = last._replace(qualities=qualities[starts[-1] :])
+    leading = NameTable(names.data[: names.offsets[count]], names.offsets[:-1])
+    return from_joined(letters, starts, leading, qualities), last

@@ -1,0 +1,50 @@
+"""Count very short patterns without visiting their hits: count every string of their length."""
+
+import numpy as np
+
+from ..runtime.arrays import Ints, take
+from ..runtime.jit import kernel
+from ..runtime.primitives import load_word, shift_right
+from ..runtime.threads import spans
+from ..text.layout import Stretches, stretch_at
+from ..text.packing import side_words
+from ..text.words import PackedText, bit_offset
+from .codes import PATTERN_SHIFT
+from .queries import Queries
+
+_MOST_BITS = 22  # of a string that gets a counter
+_WORTHWHILE = 1 / 8  # hits for each position, at which checking them costs what a census does
+_TASK = 1 << 26  # positions, which Ctrl-C has to wait for
+
+
+@kernel
+def _take_census(
+    text: PackedText, stretches: Stretches, length: int, low: int, high: int, counters: Ints
+) -> None:
+    """Count the strings that start in [low, high) and lie within a stretch."""
+    bits, stretch = length << text.shift, stretch_at(stretches, low)
+    while stretches.starts[stretch] < high:
+        start, end = stretches.starts[stretch], stretches.starts[stretch + 1]
+        for position in range(max(low, start), min(high, end - length + 1)):
+            bit = bit_offset(text, position)
+            counters[shift_right(load_word(text.data, bit >> 3) << (bit & 7), 64 - bits)] += 1
+        stretch += 1
+
+
+def count_by_census(
+    text: PackedText, stretches: Stretches, queries: Queries, counts: Ints
+) -> Queries:
+    """Add the hits of the exact queries that suit this to `counts`, and return the others."""
+    lengths = queries.stops - queries.starts
+    left = np.ones(len(lengths), np.bool_)
+    for length in range(1, (_MOST_BITS >> text.shift) + 1):
+        chosen, bits = np.flatnonzero(lengths == length), length << text.shift
+        if len(chosen) < _WORTHWHILE * 4**length:  # Text, too, has about 2 bits to a letter.
+            continue
+        counters = np.zeros(1 << bits, np.int64)
+        for span in spans(text.length, _TASK):
+            _take_census(text, stretches, length, span.start, span.stop, counters)
+        strings = side_words(queries.text, queries.starts[chosen], False) >> np.uint64(64 - bits)
+        np.add.at(counts, queries.codes[chosen] >> PATTERN_SHIFT, counters[strings])
+        left[chosen] = False
+    return take(queries, left)

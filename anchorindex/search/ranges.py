@@ -1,0 +1,289 @@
+"""Find the entries of the tables at which pieces of queries may occur, many at a time.
+
+A *probe* is one piece with one candidate anchor. Its right side runs from the anchor to the piece's
+end, and its left side back to the start. Most probes are settled by the tags of their key, without
+a look at the text. The others go on to a binary search, and those in a crowd to their other side.
+
+Stored positions are held to the text before use: a damaged file cannot cause a wild read.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..built import (
+    CROWD,
+    AnchorTable,
+    BuiltIndex,
+    key_length,
+    position_at,
+    prefetch_position,
+    tag_of,
+)
+from ..runtime.arrays import Bytes, Ints, ints
+from ..runtime.jit import inline, kernel
+from ..runtime.primitives import (
+    BYTE_LANES,
+    below,
+    bit_count,
+    bytes_outside,
+    choose,
+    local_ints,
+    prefetch,
+    shift_right,
+)
+from ..text.words import (
+    PackedText,
+    common_prefix,
+    common_suffix,
+    first_letters,
+    letter_at,
+    lowest_bits,
+    prefetch_around,
+    prefetch_letter,
+    side_word,
+)
+
+BY_SUFFIX, BY_PREFIX = 0, 1
+_LANES = 128
+_LOOKAHEAD = 24  # A processor drops prefetches that come in larger bursts.
+_SMALL_RANGE = 6  # entries, which are quicker to check than to narrow down
+_UNSEARCHED = 1 << 62
+
+
+class Probes(NamedTuple):
+    text: PackedText
+    starts: Ints
+    stops: Ints
+    anchors: Ints
+    tables: Bytes  # where the anchor is sure to be: BY_PREFIX if its window's left side is longer
+
+
+class Ranges(NamedTuple):
+    """A probe's candidates are `sizes` entries of a table, from `lows` on.
+
+    They are consecutive, unless `marks` is not zero; then its bit i stands for entry low + i.
+    """
+
+    tables: Bytes
+    lows: Ints
+    sizes: Ints
+    marks: Ints
+    side_matches: Bytes  # whether each of them is known to match the whole side of that table
+
+
+class Lanes(NamedTuple):
+    """Searches in one table that advance together, so that their cache misses overlap."""
+
+    size: int
+    probes: Ints
+    words: Ints  # the first word of each side, with zeros after the letters that are searched for
+    lows: Ints  # first the number of signposts below that word, then entries
+
+
+@inline
+def side_length(probes: Probes, probe: int, leftward: bool) -> int:
+    anchor = probes.anchors[probe]
+    return anchor + 1 - probes.starts[probe] if leftward else probes.stops[probe] - anchor
+
+
+@inline
+def _signposts_below(signposts: Ints, keys: Ints, lanes: int, found: Ints) -> None:
+    """found[lane]: how many signposts are below keys[lane]."""
+    for lane in range(lanes):
+        found[lane] = 0
+    size = len(signposts)
+    while size > 1:
+        half = size >> 1
+        for lane in range(lanes):
+            base = found[lane]
+            found[lane] = choose(below(signposts[base + half - 1], keys[lane]), base + half, base)
+        size -= half
+    for lane in range(lanes):
+        found[lane] += below(signposts[found[lane]], keys[lane])
+
+
+@inline
+def _signposts_up_to(signposts: Ints, low: int, key: int) -> int:
+    """How many signposts are at most `key`, given that `low` are; gallops, as few more will be."""
+    step = 1
+    while low + step <= len(signposts) and not below(key, signposts[low + step - 1]):
+        low += step
+        step <<= 1
+    while step > 1:
+        step >>= 1
+        if low + step <= len(signposts) and not below(key, signposts[low + step - 1]):
+            low += step
+    return low
+
+
+@inline
+def _compare_side(
+    text: PackedText, position: int, patterns: PackedText, anchor: int, length: int, leftward: bool
+) -> int:
+    """Negative, 0 or positive as the text at `position` sorts below, matches or is above a side."""
+    if leftward:
+        limit = min(length, position + 1)
+        common = common_suffix(text, position + 1, patterns, anchor + 1, limit)
+        step = -common
+    else:
+        limit = min(length, text.length - position)
+        common = step = common_prefix(text, position, patterns, anchor, limit)
+    difference = letter_at(text, position + step) - letter_at(patterns, anchor + step)
+    return choose(common == limit, limit - length, difference)
+
+
+@inline
+def _match_tags(table: AnchorTable, key_mask: int, lanes: Lanes, ranges: Ranges) -> None:
+    """Settle the lanes whose key has at most CROWD tags between the signposts around it.
+
+    Those are one interval apart, or two if the key is that of a signpost.
+    """
+    shift, last = table.signpost_shift, len(table.signposts) - 1
+    for lane in range(min(lanes.size, _LOOKAHEAD)):
+        prefetch(table.tags, (lanes.lows[lane] - 1) << shift)
+    for lane in range(lanes.size):
+        prefetch(table.tags, (lanes.lows[min(lane + _LOOKAHEAD, lanes.size - 1)] - 1) << shift)
+        key, above = lanes.words[lane], lanes.lows[lane]
+        at_signpost = table.signposts[min(above, last)] & key_mask == key
+        spans_more = table.signposts[min(above + 1, last)] & key_mask == key
+        low = max(above - 1, 0) << shift
+        high = min((above + at_signpost) << shift, table.size)
+        tag = tag_of(key)
+        # Whole cache lines, of which the second is nearly always the first again.
+        line, last_line = low & -BYTE_LANES, max(low, high - 1) & -BYTE_LANES
+        marks = shift_right(~bytes_outside(table.tags, line, 0, tag, tag), low - line)
+        spill = ~bytes_outside(table.tags, last_line, 0, tag, tag) << ((line - low) & 63)
+        marks = (marks | choose(last_line > line, spill, 0)) & lowest_bits(high - low)
+        size, probe = bit_count(marks), lanes.probes[lane]
+        ranges.lows[probe], ranges.marks[probe] = low, marks
+        ranges.sizes[probe] = choose(spans_more | (size > CROWD), _UNSEARCHED, size)
+
+
+@inline
+def _narrow(
+    text: PackedText, table: AnchorTable, leftward: bool, probes: Probes, lanes: Lanes, highs: Ints
+) -> None:
+    """Narrow each lane's [low, high) by whole sides, until it is exact or small.
+
+    Invariant: a lane's first match lies in [lows, first_high] and the entry after its last in
+    [last_low, highs]. Each comparison narrows both.
+    """
+    first_high, last_low, active = local_ints(), local_ints(), local_ints()
+    lows, middles, positions = lanes.lows, local_ints(), local_ints()
+    for lane in range(lanes.size):
+        first_high[lane], last_low[lane], active[lane] = highs[lane], lows[lane], lane
+    searching = lanes.size
+    while searching:
+        kept = 0
+        for slot in range(searching):
+            lane = active[slot]
+            first_open = lows[lane] < first_high[lane]
+            low = choose(first_open, lows[lane], last_low[lane])
+            high = choose(first_open, first_high[lane], highs[lane])
+            middles[lane] = (low + high) >> 1
+            prefetch_position(table.positions, table.width, middles[lane])
+            active[kept] = lane
+            kept += (low < high) & (highs[lane] - lows[lane] > _SMALL_RANGE)
+        searching = kept
+        for slot in range(searching):
+            lane = active[slot]
+            position = position_at(table.positions, table.width, middles[lane])
+            positions[lane] = min(position, text.length - 1)
+            prefetch_around(text, positions[lane])
+            prefetch_letter(probes.text, probes.anchors[lanes.probes[lane]])
+        for slot in range(searching):
+            lane = active[slot]
+            middle, probe = middles[lane], lanes.probes[lane]
+            anchor, length = probes.anchors[probe], side_length(probes, probe, leftward)
+            order = _compare_side(text, positions[lane], probes.text, anchor, length, leftward)
+            lows[lane] = choose(order < 0, middle + 1, lows[lane])
+            first_high[lane] = choose(order < 0, first_high[lane], min(first_high[lane], middle))
+            last_low[lane] = choose(order > 0, last_low[lane], max(last_low[lane], middle + 1))
+            highs[lane] = choose(order > 0, middle, highs[lane])
+
+
+@inline
+def _search_sides(
+    text: PackedText,
+    table: AnchorTable,
+    leftward: bool,
+    probes: Probes,
+    lanes: Lanes,
+    ranges: Ranges,
+) -> None:
+    """Search each lane's whole side, and keep the ranges that are an improvement."""
+    highs, shift = local_ints(), table.signpost_shift
+    for lane in range(lanes.size):
+        length = side_length(probes, lanes.probes[lane], leftward)
+        largest = lanes.words[lane] | ~first_letters(text, length)
+        above = _signposts_up_to(table.signposts, lanes.lows[lane], largest)
+        highs[lane] = min(above << shift, table.size)
+        lanes.lows[lane] = max(0, ((lanes.lows[lane] - 1) << shift) + 1)
+    _narrow(text, table, leftward, probes, lanes, highs)
+    for lane in range(lanes.size):
+        probe, size = lanes.probes[lane], max(0, highs[lane] - lanes.lows[lane])
+        if size < ranges.sizes[probe]:
+            ranges.tables[probe], ranges.lows[probe] = int(leftward), lanes.lows[lane]
+            ranges.sizes[probe], ranges.marks[probe] = size, 0
+            ranges.side_matches[probe] = int(size > _SMALL_RANGE)
+
+
+@kernel
+def search_table(
+    text: PackedText,
+    table: AnchorTable,
+    leftward: bool,
+    key_length: int,
+    probes: Probes,
+    queue: Ints,
+    ranges: Ranges,
+) -> int:
+    """Search for the probes in `queue`: by their tags, or by whole sides if `key_length` is 0.
+
+    Moves those that still have more than CROWD candidates to its front, and returns their number.
+    """
+    chosen, words, lows = local_ints(), local_ints(), local_ints()
+    kept = 0
+    for first in range(0, len(queue), _LANES):
+        lanes = Lanes(min(_LANES, len(queue) - first), chosen, words, lows)
+        for lane in range(lanes.size):
+            probe = chosen[lane] = queue[first + lane]
+            length = key_length if key_length else side_length(probes, probe, leftward)
+            word = side_word(probes.text, probes.anchors[probe], leftward)
+            words[lane] = word & first_letters(text, length)
+        _signposts_below(table.signposts, words, lanes.size, lows)
+        if key_length:
+            _match_tags(table, first_letters(text, key_length), lanes, ranges)
+        else:
+            _search_sides(text, table, leftward, probes, lanes, ranges)
+        for lane in range(lanes.size):
+            queue[kept] = chosen[lane]
+            kept += ranges.sizes[chosen[lane]] > CROWD
+    return kept
+
+
+def unsearched_ranges(probes: Probes) -> Ranges:
+    count = len(probes.anchors)
+    sizes = np.full(count, _UNSEARCHED)
+    return Ranges(probes.tables.copy(), ints(count), sizes, ints(count), np.zeros(count, np.uint8))
+
+
+def find_ranges(index: BuiltIndex, probes: Probes) -> Ranges:
+    """Few entries for each probe, among which are all the occurrences that its anchor serves."""
+    text, tables = index.reference.text, (index.by_suffix, index.by_prefix)
+    ranges = unsearched_ranges(probes)
+
+    def search(table: int, letters: int, queue: Ints) -> Ints:
+        if not tables[table].size:
+            ranges.lows[queue] = ranges.sizes[queue] = ranges.marks[queue] = 0
+            return queue[:0]
+        arguments = text, tables[table], table == BY_PREFIX, letters, probes, queue, ranges
+        return queue[: search_table(*arguments) if len(queue) else 0]
+
+    for table, other in ((BY_SUFFIX, BY_PREFIX), (BY_PREFIX, BY_SUFFIX)):
+        queue = np.flatnonzero(probes.tables == table)
+        if len(tables[table].tags):
+            queue = search(table, key_length(index.scheme.min_length, text.shift), queue)
+        search(other, 0, search(table, 0, queue))
+    return ranges
