@@ -20,6 +20,7 @@ from .errors import (
 if TYPE_CHECKING:
     from .anchors import record_anchors, sample_anchors
     from .index import Index
+    from .mems import Mems
     from .reading.pattern_files import read_patterns
     from .reading.typed import typed_patterns
     from .results import Counts, Hit, Hits, Notes
@@ -39,6 +40,7 @@ __all__ = [
     "IndexFileError",
     "InputError",
     "InputWarning",
+    "Mems",
     "NotEnoughMemoryError",
     "Notes",
     "OutputError",
@@ -55,6 +57,7 @@ __all__ = [
 _NAMES = {
     ".anchors": ("record_anchors", "sample_anchors"),
     ".index": ("Index",),
+    ".mems": ("Mems",),
     ".reading.pattern_files": ("read_patterns",),
     ".reading.typed": ("typed_patterns",),
     ".results": ("Counts", "Hit", "Hits", "Notes"),

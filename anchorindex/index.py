@@ -1,6 +1,7 @@
 """The `Index` class: every search starts here."""
 
 import functools
+import logging
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -29,6 +30,7 @@ from .text.patterns import Patterns
 from .text.reference import Records
 
 if TYPE_CHECKING:
+    from .mems import Mems
     from .reading.references import Source
 
 PathLike = str | os.PathLike[str]
@@ -282,6 +284,73 @@ class Index:
         checked = self._options(both_strands, threads, **options)
         counted = self._searcher.count(self._batches(patterns), checked)
         return (counts_from(searched, counts, checked) for searched, counts in counted)
+
+    def iter_mems(
+        self,
+        queries: "Source",
+        min_length: int | None = None,
+        both_strands: bool = True,
+        threads: int | None = None,
+        *,
+        unique: str = "no",
+        max_occurrences: int | None = None,
+    ) -> Iterator["Mems"]:
+        """The rows of `mems`, a part at a time. Memory follows the longest query record."""
+        from .mems import streamed_mems
+        from .reading.queries import read_queries
+        from .search.mems.driver import MemOptions, all_matches, query_batches
+
+        built, records = self._searcher.index, self._records
+        length = built.scheme.min_length if min_length is None else min_length
+        options = MemOptions(
+            length, both_strands, thread_count(threads), unique, max_occurrences
+        ).checked()
+        batches = query_batches(read_queries(queries, built.reference.alphabet), options)
+        if options.min_length < built.scheme.min_length:
+            from .build import build_index
+
+            logging.getLogger("anchorindex").info(
+                "matches of %d letters are below the index's -l %d, so its text is indexed again "
+                "in memory",
+                options.min_length,
+                built.scheme.min_length,
+            )
+            built = build_index(
+                built.reference, SchemeChoice("sus", options.min_length), options.threads
+            )
+        found = all_matches(built, batches, options)
+        return (
+            part
+            for batch, pieces in found
+            for part in streamed_mems(batch, pieces, records, options)
+        )
+
+    def mems(
+        self,
+        queries: "Source",
+        min_length: int | None = None,
+        both_strands: bool = True,
+        threads: int | None = None,
+        *,
+        unique: str = "no",
+        max_occurrences: int | None = None,
+    ) -> "Mems":
+        """Every maximal exact match of at least `min_length` letters, by default the index's.
+
+        `unique` keeps those that occur once in the "reference", or in "both" it and their query.
+        `max_occurrences` leaves out those whose letters occur more often in the reference.
+        """
+        from .mems import joined_mems
+
+        parts = self.iter_mems(
+            queries,
+            min_length,
+            both_strands,
+            threads,
+            unique=unique,
+            max_occurrences=max_occurrences,
+        )
+        return joined_mems(list(parts), self._records)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return (_reopen, (self._file,)) if self._file else (Index, (self._searcher.index,))

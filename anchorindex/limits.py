@@ -6,6 +6,7 @@ import re
 from .errors import UsageError
 
 DEFAULT_MIN_LENGTH = 64
+DEFAULT_MEM_LENGTH = 32  # against a sequence file, which has no ℓ of its own
 MAX_MIN_LENGTH = 1 << 20
 MAX_ORDERS = 16
 MAX_THREADS = 1024

@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+SHOWN_ROWS = 3  # by a repr
+
+
 class _Place(NamedTuple):
     record: str
     start: int
@@ -171,16 +174,13 @@ class Hits:
 
     def __repr__(self) -> str:
         columns = (
-            getattr(self, field.name)[:_SHOWN].tolist() for field in dataclasses.fields(self)
+            getattr(self, field.name)[:SHOWN_ROWS].tolist() for field in dataclasses.fields(self)
         )
         rows = [
             f"pattern {pattern} in record {record} at {start}{'+' if strand > 0 else '-'}"
             for pattern, record, start, strand in zip(*columns, strict=True)
         ]
         return summary("Hits", len(self), rows)
-
-
-_SHOWN = 3
 
 
 def summary(kind: str, size: int, first_rows: list[str]) -> str:
@@ -230,7 +230,7 @@ class Counts:
         return import_pandas().DataFrame(columns)
 
     def __repr__(self) -> str:
-        rows = zip(self.pattern[:_SHOWN].tolist(), self.count.tolist(), strict=False)
+        rows = zip(self.pattern[:SHOWN_ROWS].tolist(), self.count.tolist(), strict=False)
         return summary("Counts", len(self), [f"pattern {p}: {count:,}" for p, count in rows])
 
 

@@ -5,7 +5,18 @@ import compileall
 import re
 import shutil
 
-from . import cliffs, mismatches, orders, peers, query_cliffs, scale, schemes, targets, threads
+from . import (
+    cliffs,
+    mems,
+    mismatches,
+    orders,
+    peers,
+    query_cliffs,
+    scale,
+    schemes,
+    targets,
+    threads,
+)
 from .workspace import ROOT
 
 SECTIONS = {
@@ -16,10 +27,13 @@ SECTIONS = {
     "cliffs": cliffs.table,
     "query-cliffs": query_cliffs.table,
     "mismatches": mismatches.table,
+    "mems": mems.table,
     "orders": orders.table,
     "schemes": schemes.table,
     "scale": scale.table,
+    "human": scale.human_table,
 }
+LARGE = ("scale", "human")
 
 
 def _update_docs(name: str, table: str) -> None:
@@ -33,14 +47,16 @@ def _update_docs(name: str, table: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("names", nargs="*", help=f"{', '.join(SECTIONS)}; default: all but scale")
+    parser.add_argument(
+        "names", nargs="*", help=f"{', '.join(SECTIONS)}; default: all but {', '.join(LARGE)}"
+    )
     parser.add_argument("--update-docs", action="store_true", help="put the tables into docs/")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(SECTIONS):
         parser.error(f"there is no benchmark {unknown.pop()!r}")
     for package in ("anchorindex", "cli"):  # As pip does on install; start-up is being timed.
         compileall.compile_dir(ROOT / package, quiet=1)
-    for name in arguments.names or [name for name in SECTIONS if name != "scale"]:
+    for name in arguments.names or [name for name in SECTIONS if name not in LARGE]:
         table = SECTIONS[name]()
         print(f"\n## {name}\n\n{table}", flush=True)
         if arguments.update_docs:

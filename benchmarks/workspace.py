@@ -17,6 +17,8 @@ UNPACKED = WORK / "debian"
 _GENOMES = {
     "chrX": ("smalt-examples", "**/hs37chrXtrunc.fa.gz"),
     "falciparum": ("smalt-examples", "**/genome_1.fa.gz"),
+    "dh1": ("ragout-examples", "**/references/DH1.fasta.gz"),
+    "mg1655": ("ragout-examples", "**/references/MG1655-K12.fasta.gz"),
     "bacteria": ("ragout-examples", "**/references/*.fasta.gz"),
 }
 
@@ -108,4 +110,12 @@ def write_fasta(name: str, sequences: list[bytes]) -> Path:
     """Records are named by their index."""
     path = WORK / f"{name}.fa"
     path.write_bytes(b"".join(b">%d\n%s\n" % numbered for numbered in enumerate(sequences)))
+    return path
+
+
+def write_genome(name: str, text: bytes) -> Path:
+    """One record, in lines of 80."""
+    path = WORK / f"{name}.fa"
+    lines = (text[at : at + 80] for at in range(0, len(text), 80))
+    path.write_bytes(b"\n".join([b">" + name.encode(), *lines, b""]))
     return path

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import re
 import sys
 import time
@@ -118,3 +119,8 @@ def size(count: int) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def file_names(paths: Sequence[str]) -> str:
+    """For a title."""
+    return ", ".join([*map(os.path.basename, paths[:3]), *["..."] * (len(paths) > 3)])

@@ -23,6 +23,7 @@ from . import console
 from .build import anchors, build
 from .fetch import fetch
 from .info import info, verify
+from .mems import mems
 from .query import query
 from .studies import compare, density
 
@@ -45,6 +46,7 @@ app = typer.Typer(
 _EXAMPLES: dict[Callable[..., None], str] = {
     build: "build genome.fa.gz -l 32",
     query: "query -x genome.anx -f reads.fq.gz -m 2 --format sam -o reads.sam",
+    mems: "mems reference.fa contigs.fa -l 100 --plot dots.png -o mems.tsv",
     fetch: "fetch -x genome.anx chr1:1,001-2,000",
     info: "info genome.anx",
     verify: "verify genome.anx",

@@ -1,6 +1,5 @@
 """`anchorindex compare` and `anchorindex density`."""
 
-import os
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
@@ -76,8 +75,7 @@ def compare(
     ]
     _print(rows, _DENSITY + _SIZES + (_TIMES if timed else []), legend, as_json)
     if plot is not None:
-        names = ", ".join(os.path.basename(path) for path in inputs[:3])
-        plots.plot_sizes(rows, names + (", ..." if len(inputs) > 3 else ""), plot)
+        plots.plot_sizes(rows, console.file_names(inputs), plot)
 
 
 def density(

@@ -3,6 +3,7 @@
 import cmath
 import functools
 import math
+import re
 
 import numpy as np
 
@@ -174,4 +175,43 @@ def near_hits(
                     )
                     places.append((start, strand, int(differs[at].sum()), shown.tobytes()))
         found += [(name, start, start + len(pattern), *rest) for start, *rest in sorted(places)]
+    return found
+
+
+def mems(records, queries, min_length, both_strands=True, alphabet="dna", counted=True):
+    """(query, query start, record, start, length, strand, occurrences in the reference and on that
+    strand of the query), in the order of the output. Every pair of starts is tried.
+    """
+
+    def normal(letters, unknown):
+        letters = letters if alphabet == "text" else letters.upper()
+        return (
+            re.sub(rb"[^ACGT]", unknown, letters.replace(b"U", b"T"))
+            if alphabet == "dna"
+            else letters
+        )
+
+    texts = [normal(letters, b"1") for letters in records.values()]
+    count = functools.cache(lambda part: sum(len(list(occurrences(text, part))) for text in texts))
+    count_in = functools.cache(lambda query, part: len(list(occurrences(query, part))))
+    found = []
+    for number, letters in enumerate(queries.values()):
+        for strand in (1, -1) if both_strands and alphabet == "dna" else (1,):
+            query = (
+                normal(letters, b"2") if strand > 0 else reverse_complement(normal(letters, b"2"))
+            )
+            for at in range(len(query) - min_length + 1):
+                for record, text in enumerate(texts):
+                    for start in occurrences(text, query[at : at + min_length]):
+                        if not at or not start or query[at - 1] != text[start - 1]:
+                            sides = (
+                                np.frombuffer(query[at:], "u1"),
+                                np.frombuffer(text[start:], "u1"),
+                            )
+                            room = min(map(len, sides))
+                            same = np.append(sides[0][:room] == sides[1][:room], False)
+                            part = query[at : at + same.argmin()]
+                            place = at if strand > 0 else len(query) - at - len(part)
+                            times = (count(part), count_in(query, part)) if counted else ()
+                            found.append((number, place, record, start, len(part), strand, *times))
     return found

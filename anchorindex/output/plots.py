@@ -53,11 +53,13 @@ def new_figure(panels: int, title: str) -> tuple[Any, Any]:
     return figure, axes
 
 
-def save_figure(figure: Any, path: str) -> None:
+def save_figure(
+    figure: Any, path: str, legend_place: str = "outside right center", columns: int = 1
+) -> None:
     import matplotlib
 
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    legend = figure.legend(handles, labels, loc="outside right center", frameon=False)
+    legend = figure.legend(handles, labels, loc=legend_place, ncols=columns, frameon=False)
     for text in legend.get_texts():
         text.set_parse_math(False)
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "anchorindex"}

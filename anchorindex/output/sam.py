@@ -23,6 +23,7 @@ from ..results import HitContext, Hits, context_of
 from ..runtime.arrays import Bytes, Ints, Signs, groups_within, ints, take
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import bytes_at, copy_bytes
+from ..runtime.threads import with_first
 from ..text.alphabet import is_blank
 from ..text.names import NameTable, each_name, join_names, table_of
 from .rows import Column, Names, format_rows, put_number, tabbed, with_header
@@ -257,11 +258,11 @@ def _lines(
 
 
 def _batch_lines(pieces: Iterator[Hits], records: NameTable) -> Iterator[bytes]:
-    first = next(pieces)
+    first, pieces = with_first(pieces)
     context = context_of(first)
     names = _allowed(context.patterns.names, _NOT_IN_QUERY_NAMES, "pattern", _LONGEST_NAME)
     done = context.patterns.first
-    for rows, flags in _flagged(itertools.chain([first], pieces)):
+    for rows, flags in _flagged(pieces):
         reached = max(done, int(rows.pattern.max(initial=-1)) + 1)
         yield from _lines(
             context, names, records, *_with_unmapped(rows, flags, range(done, reached))

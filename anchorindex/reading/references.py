@@ -23,7 +23,7 @@ from ..text.names import name_at, rename_repeats, repeated_names
 from ..text.reference import Reference, ReferenceBuilder
 from .indexed_fasta import fasta_chunks, open_indexed
 from .inputs import Input, file_input, pairs_input, saved_input
-from .letters import Letters, is_pair
+from .letters import Letters, is_bare_sequence, is_pair
 from .regions import Regions, cut_to_regions
 from .sources import STDIN
 
@@ -43,9 +43,6 @@ class ReadingOptions(TypedDict, total=False):
     rename_duplicates: bool
 
 
-_LIKE_A_SEQUENCE = re.compile(r"[ACGTUN\s]{3,}|[ACGTUNacgtun\s]{8,}|[A-Z*\s]{20,}|(?s:>.*\n.*)")
-
-
 def _paths_of(source: Any) -> list[str]:
     given = list(source)
     if not given or not all(isinstance(path, str | os.PathLike) for path in given):
@@ -57,7 +54,7 @@ def _paths_of(source: Any) -> list[str]:
     if paths.count(STDIN) > 1:
         raise UsageError("stdin can be read only once; give - once")
     for path in paths:
-        if _LIKE_A_SEQUENCE.fullmatch(path) and not os.path.exists(path):
+        if is_bare_sequence(path) or re.match(">.*\n", path):
             raise NoSuchFileError(
                 f"{path[:30]!r}{'...' * (len(path) > 30)} is no file but looks like a sequence; "
                 "put it "
@@ -103,7 +100,9 @@ def _saved_reference(path: str, alphabet: Alphabet | None) -> Reference:
     return reference
 
 
-def _inputs(source: Any, alphabet: Alphabet | None, regions: Regions | None) -> Iterator[Input]:
+def inputs_of(
+    source: Any, alphabet: Alphabet | None, regions: Regions | None = None
+) -> Iterator[Input]:
     def cut(whole: Input) -> Input:
         if regions is None:
             return whole
@@ -177,7 +176,7 @@ def read_reference(
     ):
         return _saved_reference(source[0], chosen)
     builder, origins, total = None, _Origins(), 0
-    for label, found, chunks in map(_with_alphabet, _inputs(source, chosen, wanted)):
+    for label, found, chunks in map(_with_alphabet, inputs_of(source, chosen, wanted)):
         if found and builder and found is not builder.alphabet:
             raise InputError(
                 f"{label}: this reads as {found}, but the inputs before it as {builder.alphabet}; "

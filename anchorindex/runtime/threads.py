@@ -61,3 +61,9 @@ def run_all(
     function: Callable[[Task], Result], tasks: Iterable[Task], threads: int
 ) -> list[Result]:
     return list(stream_map(function, tasks, threads))
+
+
+def with_first(items: Iterator[Task]) -> tuple[Task, Iterator[Task]]:
+    """The first item, and all of them again."""
+    first = next(items)
+    return first, itertools.chain([first], items)

@@ -31,6 +31,10 @@ class Scheme(abc.ABC):
     def runs(self, text: PackedText, blocks: Ints) -> Runs:
         """The anchors to store for these windows."""
 
+    def each_orders_runs(self, text: PackedText, blocks: Ints) -> list[Runs]:
+        """The candidates of these windows, whether they would be stored or not."""
+        return [self.runs(text, blocks)]
+
     def candidates(self, text: PackedText, windows: Ints) -> Ints:
         """The candidates of windows that do not overlap, `orders` for each in turn."""
         return self.runs(text, single_windows(windows)).anchors

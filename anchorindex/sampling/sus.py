@@ -57,8 +57,11 @@ class SusScheme(Scheme):
         return {"orders": self.orders, "cycle": self.cycle}, self.tables.ravel()
 
     def runs(self, text: PackedText, blocks: Ints) -> Runs:
-        each = [self._rescan(text, order, blocks) for order in self._orders]
+        each = self.each_orders_runs(text, blocks)
         return each[0] if self.orders == 1 else cover(each, blocks)
+
+    def each_orders_runs(self, text: PackedText, blocks: Ints) -> list[Runs]:
+        return [self._rescan(text, order, blocks) for order in self._orders]
 
     def candidates(self, text: PackedText, windows: Ints) -> Ints:
         each = [self._window_anchors(text, order, windows) for order in self._orders]

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..runtime.arrays import Ints, take
+from ..runtime.arrays import Ints, ints, take
 from ..runtime.jit import kernel
 from ..runtime.primitives import load_word, shift_right
 from ..runtime.threads import spans
 from ..text.layout import Stretches, stretch_at
-from ..text.packing import side_words
-from ..text.words import PackedText, bit_offset
+from ..text.words import PackedText, bit_offset, word_at
 from .codes import PATTERN_SHIFT
 from .queries import Queries
 
@@ -31,6 +30,12 @@ def _take_census(
         stretch += 1
 
 
+@kernel
+def _read_strings(text: PackedText, starts: Ints, bits: int, strings: Ints) -> None:
+    for index in range(len(starts)):
+        strings[index] = shift_right(word_at(text, starts[index]), 64 - bits)
+
+
 def count_by_census(
     text: PackedText, stretches: Stretches, queries: Queries, counts: Ints
 ) -> Queries:
@@ -44,7 +49,8 @@ def count_by_census(
         counters = np.zeros(1 << bits, np.int64)
         for span in spans(text.length, _TASK):
             _take_census(text, stretches, length, span.start, span.stop, counters)
-        strings = side_words(queries.text, queries.starts[chosen], False) >> np.uint64(64 - bits)
+        strings = ints(len(chosen))
+        _read_strings(queries.text, queries.starts[chosen], bits, strings)
         np.add.at(counts, queries.codes[chosen] >> PATTERN_SHIFT, counters[strings])
         left[chosen] = False
     return take(queries, left)

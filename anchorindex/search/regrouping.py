@@ -6,57 +6,102 @@ entries once by their *other* side gives each of them a small range again.
 
 import functools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..built import BuiltIndex
-from ..runtime.arrays import GrowingArray, Ints, ints, take
-from ..text.packing import side_words
+from ..runtime.arrays import Bytes, GrowingArray, Ints, ints, take
+from ..runtime.jit import kernel
+from ..runtime.primitives import store_word
+from ..text.words import GOLDEN_RATIO, PackedText, first_letters, side_word
 from .lookup import REGROUPED, columns_of, positions_in
 from .ranges import BY_SUFFIX, Probes, Ranges
 
 _LARGE = 64  # entries
 _LEAST_USES = 12  # Sorting an entry costs about as much as checking it this often.
 _LEAST_WORK = 1 << 15  # checks, which cost what the calls here do
-_MOST_ENTRIES = 1 << 21  # for one batch
+_MOST_ENTRIES = 1 << 22  # for one batch
+_MOST_WORDS = 8  # of a side to sort by
 
 
-def _shared_ranges(ranges: Ranges) -> Iterator[Ints]:
+def shared_ranges(ranges: Ranges) -> Iterator[Ints]:
     """The probes of each range that is worth sorting."""
     large = np.flatnonzero(ranges.sizes > _LARGE)
     if len(large) < _LEAST_USES:
         return
-    sizes = np.minimum(ranges.sizes[large], _MOST_ENTRIES + 1)
-    keys = (sizes << 40 | ranges.lows[large]) << 1 | ranges.tables[large]
-    order = keys.argsort()
-    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    uses = np.diff(firsts, append=len(large))
-    worthwhile = (uses >= _LEAST_USES) & (uses * sizes[order[firsts]] >= _LEAST_WORK)
-    for first, count in zip(firsts[worthwhile], uses[worthwhile], strict=True):
-        yield large[order[first : first + count]]
+    firsts, sizes = ranges.lows[large] << 1 | ranges.tables[large], ranges.sizes[large]
+    order = (firsts + sizes * GOLDEN_RATIO).argsort()  # One hash sorts faster than two columns.
+    firsts, sizes = firsts[order], sizes[order]
+    starts = np.flatnonzero(np.diff(firsts, prepend=-1) | np.diff(sizes, prepend=-1))
+    uses = np.diff(starts, append=len(large))
+    worthwhile = (uses >= _LEAST_USES) & (uses * sizes[starts] >= _LEAST_WORK)
+    for start, count in zip(starts[worthwhile], uses[worthwhile], strict=True):
+        yield large[order[start : start + count]]
+
+
+@kernel
+def _write_sides(
+    text: PackedText, anchors: Ints, lengths: Ints, leftward: bool, filler: int, out: Bytes
+) -> None:
+    """Each side in an equal number of whole words, with `filler` for the bits past its length."""
+    words, per_word = len(out) // (8 * len(anchors)), 64 >> text.shift
+    for index in range(len(anchors)):
+        for word in range(words):
+            depth = word * per_word
+            position = anchors[index] - depth if leftward else anchors[index] + depth
+            inside = first_letters(text, max(0, lengths[index] - depth))
+            letters = side_word(text, max(0, min(position, text.length - 1)), leftward)
+            store_word(out, 8 * (index * words + word), letters & inside | filler & ~inside)
+
+
+class BySide:
+    """Positions of the text, sorted by up to `depth` letters of one side."""
+
+    def __init__(self, text: PackedText, positions: Ints, leftward: bool, depth: int) -> None:
+        self._leftward, self._words = leftward, min(((depth << text.shift) + 63) // 64, _MOST_WORDS)
+        self.depth = 64 * self._words >> text.shift
+        sides = self._sides(text, positions, np.full(len(positions), self.depth), 0)
+        order = sides.argsort()
+        self.positions, self._sorted = positions[order], sides[order]
+
+    def _sides(self, text: PackedText, anchors: Ints, lengths: Ints, filler: int) -> NDArray[Any]:
+        out = np.empty(8 * self._words * len(anchors), np.uint8)
+        if len(anchors):
+            _write_sides(text, anchors, lengths, self._leftward, filler, out)
+        return (
+            out.view(">u8").astype(np.uint64)
+            if self._words == 1
+            else out.view(f"S{8 * self._words}")
+        )
+
+    def matching(self, text: PackedText, anchors: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+        """Where the positions start and stop that have these sides, as far as they are sorted."""
+        lows = self._sorted.searchsorted(self._sides(text, anchors, lengths, 0), "left")
+        return lows, self._sorted.searchsorted(self._sides(text, anchors, lengths, -1), "right")
 
 
 def regroup(index: BuiltIndex, probes: Probes, ranges: Ranges) -> Ints:
     """Narrow ranges in place. Returns the positions of the REGROUPED table that they point to."""
     text, regrouped = index.reference.text, GrowingArray(np.int64, 0)
     columns = functools.cache(lambda: columns_of(index, ints(0)))
-    for sharing in _shared_ranges(ranges):
+    for sharing in shared_ranges(ranges):
         table, low, size = (int(column[sharing[0]]) for column in ranges[:3])
         if regrouped.size + size > _MOST_ENTRIES:
             continue
         leftward, (_, starts, stops, anchors, _) = table == BY_SUFFIX, take(probes, sharing)
         lengths = anchors + 1 - starts if leftward else stops - anchors
-        spare_bits = np.maximum(64 - (lengths << text.shift), 0).astype(np.uint64)
-        beyond = (np.uint64(1) << spare_bits) - np.uint64(1)
-        wanted = side_words(probes.text, anchors, leftward)
-        positions = positions_in(columns(), table, low, size)
-        words = side_words(text, positions, leftward)
-        order = words.argsort()
-        lows = words.searchsorted(wanted & ~beyond, "left", order)
-        sizes = words.searchsorted(wanted | beyond, "right", order) - lows
-        gains = 2 * sizes < size
+        by_side = BySide(
+            text, positions_in(columns(), table, low, size), leftward, int(lengths.max())
+        )
+        lows, highs = by_side.matching(probes.text, anchors, lengths)
+        gains = 2 * (highs - lows) < size
         if len(helped := sharing[gains]):
             ranges.tables[helped], ranges.side_matches[helped] = REGROUPED, False
-            ranges.lows[helped], ranges.sizes[helped] = regrouped.size + lows[gains], sizes[gains]
-            regrouped.extend(positions[order])
+            ranges.lows[helped], ranges.sizes[helped] = (
+                regrouped.size + lows[gains],
+                (highs - lows)[gains],
+            )
+            regrouped.extend(by_side.positions)
     return regrouped.values

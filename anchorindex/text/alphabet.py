@@ -65,21 +65,21 @@ class Census:
     def _either_case(self, letters: bytes) -> int:
         return self._total(letters + letters.lower())
 
-    def _informative(self) -> int:
+    def informative(self) -> int:
         return self._either_case(string.ascii_uppercase.encode()) - self._either_case(b"NX")
 
-    def _has_every_base(self) -> bool:
+    def has_every_base(self) -> bool:
         return all(self._either_case(base) for base in (b"A", b"C", b"G", b"TU"))
 
     def sequence_alphabet(self) -> Alphabet:
         """For letters that are known to be a sequence. N and X are evidence of neither kind."""
-        informative, bases = self._informative(), self._either_case(b"ACGTU")
+        informative, bases = self.informative(), self._either_case(b"ACGTU")
         foreign = self._either_case(_PROTEIN_ONLY)
         if bases >= 0.9 * informative:
             return Alphabet.DNA
         # A third of any protein is letters that DNA lacks, however many IUPAC codes it has.
         is_enough = 2 * bases >= informative or informative >= 100
-        if not foreign and self._has_every_base() and is_enough:
+        if not foreign and self.has_every_base() and is_enough:
             return Alphabet.DNA
         return Alphabet.PROTEIN
 
@@ -88,7 +88,7 @@ class Census:
         letters = self._either_case(string.ascii_uppercase.encode())
         marks = self.counts.sum() - self._total(SEQUENCE_CHARACTERS + WHITESPACE)
         # DNA with a stray mark or numbered lines is still DNA, for the parser to complain about.
-        is_clean = not marks or (4 * marks <= letters and self._has_every_base())
+        is_clean = not marks or (4 * marks <= letters and self.has_every_base())
         if letters and is_clean and self.sequence_alphabet() is Alphabet.DNA:
             return Alphabet.DNA
         if marks or not letters:

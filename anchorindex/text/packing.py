@@ -1,9 +1,8 @@
 """Write, unpack and reverse packed text. `words.py` describes the packing."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..runtime.arrays import Bytes, Ints, ints
+from ..runtime.arrays import Bytes, Ints
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import (
     BYTE_LANES,
@@ -21,7 +20,6 @@ from .words import (
     PackedText,
     bit_offset,
     first_letters,
-    side_word,
     word_at,
     word_before,
 )
@@ -171,15 +169,3 @@ def join_parts(source: PackedText, starts: Ints, stops: Ints) -> PackedText:
     joined = blank_text(int(np.abs(stops - starts).sum()), source.shift)
     _join_parts(source, starts, stops, joined.data)
     return joined
-
-
-@kernel
-def _side_words(text: PackedText, anchors: Ints, leftward: bool, words: Ints) -> None:
-    for index in range(len(anchors)):
-        words[index] = side_word(text, min(anchors[index], text.length - 1), leftward)
-
-
-def side_words(text: PackedText, anchors: Ints, leftward: bool) -> NDArray[np.uint64]:
-    words = ints(len(anchors))
-    _side_words(text, anchors, leftward, words)
-    return words.view(np.uint64)
