@@ -12,6 +12,7 @@ from .errors import IndexFileError, InputError, UsageError
 from .limits import DEFAULT_MIN_LENGTH, check_range
 from .reading.letters import Letters, as_bytes
 from .reading.patterns import ManyPatterns, one_pattern, pattern_batches
+from .reading.settings import FileOptions
 from .results import Counts, Hit, Hits, PatternFacts, counts_from, hits_from, streamed_hits
 from .runtime.arrays import Ints, joined
 from .runtime.files import is_index
@@ -68,6 +69,7 @@ class Index:
         regions: Sequence[str] = (),
         rename_duplicates: bool = False,
         progress: Progress | None = None,
+        **options: Unpack[FileOptions],
     ) -> "Index":
         """Index paths, a mapping of name to sequence, such pairs, or a `pyfaidx.Fasta`.
 
@@ -81,7 +83,12 @@ class Index:
         choice, workers = SchemeChoice(scheme, min_length, orders, k, r), thread_count(threads)
         told = progress or no_progress
         reference = read_reference(
-            source, told, alphabet=alphabet, regions=regions, rename_duplicates=rename_duplicates
+            source,
+            told,
+            alphabet=alphabet,
+            regions=regions,
+            rename_duplicates=rename_duplicates,
+            **options,
         )
         return cls(build_index(reference, choice, workers, told))
 
@@ -294,6 +301,7 @@ class Index:
         *,
         unique: str = "no",
         max_occurrences: int | None = None,
+        **reading: Unpack[FileOptions],
     ) -> Iterator["Mems"]:
         """The rows of `mems`, a part at a time. Memory follows the longest query record."""
         from .mems import streamed_mems
@@ -305,7 +313,7 @@ class Index:
         options = MemOptions(
             length, both_strands, thread_count(threads), unique, max_occurrences
         ).checked()
-        batches = query_batches(read_queries(queries, built.reference.alphabet), options)
+        batches = query_batches(read_queries(queries, built.reference.alphabet, reading), options)
         if options.min_length < built.scheme.min_length:
             from .build import build_index
 
@@ -334,6 +342,7 @@ class Index:
         *,
         unique: str = "no",
         max_occurrences: int | None = None,
+        **reading: Unpack[FileOptions],
     ) -> "Mems":
         """Every maximal exact match of at least `min_length` letters, by default the index's.
 
@@ -349,6 +358,7 @@ class Index:
             threads,
             unique=unique,
             max_occurrences=max_occurrences,
+            **reading,
         )
         return joined_mems(list(parts), self._records)
 

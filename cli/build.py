@@ -13,7 +13,9 @@ from anchorindex.output.destination import check_index_output, default_index_pat
 from . import console, options
 
 
+@options.reads_references
 def build(
+    reading: options.Reading,
     inputs: options.Inputs,
     min_length: options.MinLength = DEFAULT_MIN_LENGTH,
     output: Annotated[
@@ -24,9 +26,6 @@ def build(
     k: options.K = None,
     r: options.R = None,
     orders: options.Orders = 1,
-    alphabet: options.Alphabet = "auto",
-    regions: options.Regions = None,
-    rename_duplicates: options.RenameDuplicates = False,
     force: Annotated[bool, Option("--force", help="Replace a file that is not an index.")] = False,
     threads: options.Threads = None,
     quiet: Annotated[bool, Option("-q", "--quiet", help="Print only warnings and errors.")] = False,
@@ -37,7 +36,6 @@ def build(
         raise UsageError("an index cannot be written to stdout; give -o a file name")
     path = default_index_path(inputs[0]) if output is None else output
     check_index_output(path, force, inputs)
-    reading = options.reading(alphabet, regions, rename_duplicates)
     index = anchorindex.Index.build(
         inputs,
         min_length,
@@ -75,7 +73,9 @@ def _summarise(info: dict[str, Any]) -> None:
         console.say(f"  {line}")
 
 
+@options.reads_references
 def anchors(
+    reading: options.Reading,
     inputs: options.Inputs,
     min_length: options.MinLength = DEFAULT_MIN_LENGTH,
     output: options.Output = None,
@@ -83,16 +83,12 @@ def anchors(
     k: options.K = None,
     r: options.R = None,
     orders: options.Orders = 1,
-    alphabet: options.Alphabet = "auto",
-    regions: options.Regions = None,
-    rename_duplicates: options.RenameDuplicates = False,
     threads: options.Threads = None,
 ) -> None:
     """Write the positions that an index would store, as BED: 0-based and half-open."""
     from anchorindex.output.sequences import anchor_lines
 
     console.check_destination(output, inputs)
-    reading = options.reading(alphabet, regions, rename_duplicates)
     found = anchorindex.record_anchors(
         inputs,
         min_length,

@@ -8,8 +8,8 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 
-from anchorindex.errors import OutputError
-from anchorindex.output.destination import check_output, replacing
+from anchorindex.errors import OutputError, UsageError
+from anchorindex.output.destination import check_output, format_in_name, write_file
 
 _CLEAR_LINE = "\r\x1b[K"
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -68,8 +68,7 @@ def check_destination(path: str | None, inputs: Iterable[str]) -> None:
 def write(pieces: Iterable[bytes], path: str | None = None) -> None:
     """Write results to stdout, or to a file that appears only once they are complete."""
     if path not in (None, "-"):
-        with replacing(str(path)) as file:
-            file.writelines(pieces)
+        write_file(pieces, str(path))
         return
     # Our own buffer: Python's reports a failed last write with a traceback, at exit.
     try:
@@ -124,3 +123,17 @@ def counted(count: int, noun: str) -> str:
 def file_names(paths: Sequence[str]) -> str:
     """For a title."""
     return ", ".join([*map(os.path.basename, paths[:3]), *["..."] * (len(paths) > 3)])
+
+
+def chosen_format(style: str | None, formats: Sequence[str], output: str | None) -> str:
+    """The first of the formats is the default, whatever the output is called."""
+    if style is not None and style not in formats:
+        raise UsageError(
+            f"there is no format {style!r}; choose {', '.join(formats[:-1])} or {formats[-1]}"
+        )
+    if style is None and (suggested := format_in_name(output or "")) in formats[1:]:
+        note(
+            "note",
+            f"{output} is written as {formats[0]}; for {suggested}, pass --format {suggested}",
+        )
+    return style or formats[0]

@@ -103,7 +103,7 @@ def _explain(error: Exception) -> tuple[str, int]:
     if isinstance(error, AnchorIndexError):
         return str(error), _USAGE if isinstance(error, UsageError) else _FAILURE
     if isinstance(error, MemoryError):
-        return "out of memory; use a larger -l, fewer threads (-j) or a part (--region)", _FAILURE
+        return "out of memory; ask for more, or use fewer threads or a smaller input", _FAILURE
     if isinstance(error, OSError):
         remedy = _REMEDIES.get(error.errno or 0, "check the file and its disk")
         name = "output" if error.filename is None else error.filename or "an empty file name"
@@ -116,7 +116,9 @@ def _explain(error: Exception) -> tuple[str, int]:
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
     console.state.quiet = False
-    command = typer.main.get_command(app)
+    command, logger, notes = typer.main.get_command(app), logging.getLogger("anchorindex"), _Notes()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notes)
     try:
         with warnings.catch_warnings(action="always", category=InputWarning):
             warnings.showwarning = _show_warning
@@ -131,6 +133,7 @@ def run(arguments: Sequence[str]) -> int:
         console.note("error", message)
         return code
     finally:
+        logger.removeHandler(notes)
         console.end_progress()
     return 0
 
@@ -153,9 +156,6 @@ def prepare_process() -> None:
     gc.set_threshold(100_000)  # Imports make many objects, and none is garbage.
     atexit.register(gc.freeze)  # Nor is there a point in collecting them on the way out.
     _handle_signals()
-    logger = logging.getLogger("anchorindex")
-    logger.setLevel(logging.INFO)
-    logger.addHandler(_Notes())
 
 
 def main() -> None:

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 _LONGEST_WINDOW = 1024  # A longer one would save nothing beside the text itself.
 
 
+@options.reads_references
 def mems(
+    reading: options.Reading,
     reference: Annotated[
         str, Argument(metavar="REFERENCE", help="An index, or a file to index in memory.")
     ],
@@ -48,11 +50,11 @@ def mems(
             help="Leave out matches that occur more often in the reference.",
         ),
     ] = None,
-    style: Annotated[str, Option("--format", metavar="NAME", help="tsv, paf or mummer.")] = "tsv",
+    style: Annotated[
+        str | None, Option("--format", metavar="NAME", help="tsv, paf or mummer. [default: tsv]")
+    ] = None,
     plot: options.Plot = None,
     forward_only: options.ForwardOnly = False,
-    alphabet: options.Alphabet = "auto",
-    rename_duplicates: options.RenameDuplicates = False,
     output: options.Output = None,
     threads: options.Threads = None,
 ) -> None:
@@ -62,8 +64,7 @@ def mems(
     """
     from anchorindex.output.mems import MEM_FORMATS, mem_lines
 
-    if style not in MEM_FORMATS:
-        raise UsageError(f"there is no format {style!r}; choose tsv, paf or mummer")
+    style = console.chosen_format(style, MEM_FORMATS, output)
     if reference == "-" and "-" in queries:
         raise UsageError("stdin can be read only once; give - once")
     console.check_destination(output, [reference, *queries])
@@ -73,10 +74,14 @@ def mems(
 
         check_plot(plot, [reference, *queries])
     if is_index(reference):
+        if reading != options.of_files(reading):
+            raise UsageError(
+                f"{reference}: an index is compared as it is; leave out the options for reading a "
+                "reference"
+            )
         index = anchorindex.Index.load(reference)
     else:
         min_length = DEFAULT_MEM_LENGTH if min_length is None else min_length
-        reading = options.reading(alphabet, None, rename_duplicates)
         window = min(min_length, _LONGEST_WINDOW)
         index = anchorindex.Index.build(
             reference, window, threads=threads, progress=console.progress, **reading
@@ -89,6 +94,7 @@ def mems(
         threads,
         unique=unique,
         max_occurrences=max_occurrences,
+        **options.of_files(reading),
     )
     found = _watching(found, left_out)
     if plot is not None:

@@ -1,7 +1,10 @@
 """The arguments and options that several commands share."""
 
+import functools
 import glob
+import inspect
 import os
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -16,7 +19,7 @@ SCHEME_HELP = (
 Inputs = Annotated[
     list[str],
     Argument(
-        metavar="INPUT", help="FASTA, FASTQ, text or an index; compressed or not; - is stdin."
+        metavar="INPUT", help="Sequences in any format that is read, text or an index; - is stdin."
     ),
 ]
 IndexFile = Annotated[str, Argument(metavar="FILE", help="An index (.anx).")]
@@ -43,18 +46,6 @@ Orders = Annotated[
     int,
     Option("--orders", metavar="N", help="1 to 16. More give a smaller index and slower queries."),
 ]
-Alphabet = Annotated[str, Option("--alphabet", metavar="NAME", help="auto, dna, protein or text.")]
-Regions = Annotated[
-    list[str] | None,
-    Option(
-        "--region",
-        metavar="REGION",
-        help="Only this part, 1-based, as chr1:1,000-2,000; repeatable.",
-    ),
-]
-RenameDuplicates = Annotated[
-    bool, Option("--rename-duplicates", help="Keep records of one name apart as NAME, NAME_2, ...")
-]
 Threads = Annotated[
     int | None, Option("-j", "--threads", metavar="N", help="[default: all cores, up to 16]")
 ]
@@ -79,11 +70,6 @@ Indexes = Annotated[
 ForwardOnly = Annotated[bool, Option("-P", "--forward-only", help="Ignore the reverse strand.")]
 
 
-def reading(alphabet: str, regions: list[str] | None, rename_duplicates: bool) -> dict[str, Any]:
-    """The options on how inputs are read, as the library's keywords."""
-    return {"alphabet": alphabet, "regions": regions or (), "rename_duplicates": rename_duplicates}
-
-
 def default_index() -> str:
     if chosen := os.environ.get("ANCHORINDEX_INDEX"):
         return chosen
@@ -97,3 +83,103 @@ def default_index() -> str:
         "this folder has no .anx file; pass one with -x FILE or $ANCHORINDEX_INDEX, "
         "or make one with `anchorindex build`"
     )
+
+
+# The options on how inputs are read, by the library's keywords, with their defaults.
+_OF_FILES: dict[str, tuple[Any, Any]] = {
+    "full_names": (
+        Annotated[
+            bool, Option("--full-names", help="Keep whole headers, not just their first word.")
+        ],
+        False,
+    ),
+    "ignore_gaps": (
+        Annotated[bool, Option("--ignore-gaps", help="Drop the - and . of aligned sequences.")],
+        False,
+    ),
+    "sequence_columns": (
+        Annotated[
+            list[str] | None,
+            Option(
+                "--sequence-column",
+                metavar="COLUMN",
+                help="Of a table, by header or number; repeatable.",
+            ),
+        ],
+        None,
+    ),
+    "name_column": (
+        Annotated[
+            str | None,
+            Option("--name-column", metavar="COLUMN", help="Of a table, by header or number."),
+        ],
+        None,
+    ),
+}
+_OF_REFERENCES: dict[str, tuple[Any, Any]] = {
+    "alphabet": (
+        Annotated[str, Option("--alphabet", metavar="NAME", help="auto, dna, protein or text.")],
+        "auto",
+    ),
+    "regions": (
+        Annotated[
+            list[str] | None,
+            Option(
+                "--region",
+                metavar="REGION",
+                help="Only this part: chr1:1,000-2,000 (1-based), or a BED file; repeatable.",
+            ),
+        ],
+        None,
+    ),
+    "rename_duplicates": (
+        Annotated[
+            bool,
+            Option(
+                "--rename-duplicates", help="Keep records of one name apart as NAME, NAME_2, ..."
+            ),
+        ],
+        False,
+    ),
+}
+Reading = dict[str, Any]
+Command = Callable[..., None]
+
+
+def _with_options(command: Command, shared: dict[str, tuple[Any, Any]]) -> Command:
+    """Give a command these options in place of its parameter `reading`, which gets those in use."""
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> None:
+        values = {name: given.pop(name) for name in shared}
+        command(
+            reading={
+                name: value for name, value in values.items() if value not in (shared[name][1], [])
+            },
+            **given,
+        )
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+    added = [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+        )
+        for name, (annotation, default) in shared.items()
+    ]
+    vars(with_options)["__signature__"] = inspect.Signature([*own, *added])
+    with_options.__annotations__ = {
+        parameter.name: parameter.annotation for parameter in (*own, *added)
+    }
+    return with_options
+
+
+def reads_files(command: Command) -> Command:
+    return _with_options(command, _OF_FILES)
+
+
+def reads_references(command: Command) -> Command:
+    return _with_options(command, _OF_REFERENCES | _OF_FILES)
+
+
+def of_files(reading: Reading) -> Reading:
+    return {name: value for name, value in reading.items() if name in _OF_FILES}

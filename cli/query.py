@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from anchorindex import Counts, Hits
 
 
+@options.reads_files
 def query(
+    reading: options.Reading,
     patterns: Annotated[
         list[str] | None, Argument(metavar="PATTERN", help="Sequences to find.")
     ] = None,
@@ -25,11 +27,13 @@ def query(
             "-f",
             "--pattern-file",
             metavar="FILE",
-            help="FASTA, FASTQ or one pattern a line; - is stdin; repeatable.",
+            help="FASTA, FASTQ, a table or one pattern a line; - is stdin; repeatable.",
         ),
     ] = None,
     index: options.Indexes = None,
-    style: Annotated[str, Option("--format", metavar="NAME", help="tsv, bed, paf or sam.")] = "tsv",
+    style: Annotated[
+        str | None, Option("--format", metavar="NAME", help="tsv, bed, paf or sam. [default: tsv]")
+    ] = None,
     count: Annotated[bool, Option("--count", help="Print each pattern's number of hits.")] = False,
     max_hits: Annotated[
         int | None, Option("--max-hits", metavar="N", help="Keep a pattern's first N hits.")
@@ -61,8 +65,7 @@ def query(
         raise UsageError("no patterns; give them as arguments, or in a file with -f")
     if pattern_files.count("-") > 1:
         raise UsageError("stdin can be read only once; give -f - once")
-    if style not in HIT_FORMATS:
-        raise UsageError(f"there is no format {style!r}; choose tsv, bed, paf or sam")
+    style = console.chosen_format(style, HIT_FORMATS, None if count else output)
     if count and style != "tsv":
         raise UsageError(f"counts have no {style} form; leave out --count or --format")
     path = options.default_index() if index is None else index
@@ -70,7 +73,7 @@ def query(
     opened = anchorindex.Index.load(path)
     sources = [
         anchorindex.typed_patterns(patterns),
-        *(anchorindex.read_patterns(f) for f in pattern_files),
+        *(anchorindex.read_patterns(f, **reading) for f in pattern_files),
     ]
     asked = sources, not forward_only, threads
     how: dict[str, Any] = {"mismatches": mismatches, "degenerate": degenerate, "circular": circular}
@@ -118,6 +121,12 @@ class _Tally:
         which = {
             kind: console.counted(total, "pattern") for kind, total in self._totals.items() if total
         }
+        if "empty" in which:
+            yield (
+                f"{which['empty']} had no letters; a sequence on its header's line is taken for "
+                "part of "
+                "the header, so it needs a line of its own"
+            )
         if "ambiguous" in which:
             effect = "counts as a mismatch" if mismatches else "matches nothing"
             if degenerate:

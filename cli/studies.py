@@ -28,7 +28,9 @@ _TIMES: list[Column] = [
 ]
 
 
+@options.reads_references
 def compare(
+    reading: options.Reading,
     inputs: Annotated[
         list[str], Argument(metavar="INPUT", help="What build takes, or .anx files.")
     ],
@@ -43,9 +45,6 @@ def compare(
     timed: Annotated[bool, Option("--time", help="Also build and search each index.")] = False,
     as_json: options.Json = False,
     plot: options.Plot = None,
-    alphabet: options.Alphabet = "auto",
-    regions: options.Regions = None,
-    rename_duplicates: options.RenameDuplicates = False,
     threads: options.Threads = None,
 ) -> None:
     """Compare the index's size under several schemes.
@@ -66,7 +65,7 @@ def compare(
         r=r,
         timed=timed,
         progress=console.progress,
-        **options.reading(alphabet, regions, rename_duplicates),
+        **reading,
     )
     legend = [
         "index: without the text. whole file: with it.",

@@ -1,6 +1,7 @@
 import collections
 import os
 import random
+import re
 from typing import NamedTuple
 
 import pytest
@@ -47,7 +48,8 @@ def cli(folder, capfd):
     def call(*arguments):
         capfd.readouterr()
         code = run([os.fsdecode(a) if isinstance(a, bytes) else str(a) for a in arguments])
-        return Outcome(code, *capfd.readouterr())
+        out, err = capfd.readouterr()
+        return Outcome(code, out, re.sub(".*note: compiling.*\n", "", err))
 
     return call
 

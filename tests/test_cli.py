@@ -138,7 +138,7 @@ def test_which_index_is_used(indexed, cli, monkeypatch):
         (["query", "misspelt.tsv"], 2, "-f misspelt.tsv"),
         (["query", "ACGT", "-x", ""], 1, "an empty file name"),
         (["query", "genome.anx", "ACGT"], 2, "-x genome.anx"),
-        (["query", "5'-ACGT-3'"], 2, "holds '5'"),
+        (["query", "ACGT5A"], 2, "holds '5'"),
         (["query", "ACGT", "-x", "genome.fa"], 1, "anchorindex build genome.fa"),
         (["query", "-f", "gone"], 1, "gone: No such file"),
         (["query", "-f", "genome.anx"], 1, "-x"),

@@ -98,7 +98,7 @@ def any_blocks(request, monkeypatch):
         monkeypatch.setattr(sources, "BLOCK_BYTES", request.param)
         monkeypatch.setattr(compression, "BLOCK_BYTES", request.param)
         monkeypatch.setattr(patterns, "BATCH_PATTERNS", 1)
-        monkeypatch.setattr("anchorindex.reading.formats._HEAD_BYTES", 128)
+        monkeypatch.setattr("anchorindex.reading.head.HEAD_BYTES", 128)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -226,8 +226,7 @@ REFUSED = {
     "zeros from a crash": (b">a\nACGT\0\0\0", "line 2", "0x00"),
     "long name": (b">" + b"A" * 70_000 + b"\nACGT\n", "line 1", "65,536"),
     "cut-off UTF-16": (">a\nACGT\n".encode("utf-16")[:-1], "UTF-16"),
-    "GenBank": (b"LOCUS       NC_001422  5386 bp    DNA\nORIGIN\n", "GenBank", "FASTA"),
-    "GenBank release": (b"GBBCT1.SEQ          Genetic Sequence Data Bank\n", "GenBank"),
+    "GenBank": (b"LOCUS       NC_001422  5386 bp    DNA\nORIGIN\n", "broken GenBank"),
     "PHYLIP": (b" 2 12\nHuman     ACGTACGTACGT\n", "PHYLIP"),
     "Latin-1 in a sequence": (b">a\nAC\xbbGT\n", "line 2", "0xbb"),
     "bzip2 with a corrupt second stream": (bz2.compress(b">a\nACGT\n") + b"BZx9", "corrupt"),
@@ -360,11 +359,6 @@ def test_fuzzed_inputs_are_read_or_refused(rng, indexed, folder, cli):
                 "anchorindex: error: fuzz"
             )
     assert codes == {0, 1}
-
-
-def test_a_table_of_patterns_gets_a_warning(indexed, folder, cli):
-    (folder / "primers").write_bytes(b"ACGTAC\tGGATCC\n")
-    assert "primers: a line is one pattern" in cli("query", "-f", "primers").err
 
 
 def test_what_was_looked_at_is_still_read_in_small_blocks():

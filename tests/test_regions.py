@@ -35,7 +35,7 @@ def test_every_route_gives_one_index_in_the_original_coordinates(rng, genome, fo
     assert sorted(os.listdir()) == ["genome.fa", "packed.fa.gz"]
     with pyfaidx.Fasta("genome.fa") as opened:
         indexes.append(Index.build(opened, 20, regions=REGIONS))
-    monkeypatch.delattr(references, "file_input")  # With a .fai, the file must not be streamed.
+    monkeypatch.delattr(references, "cut_to_regions")  # With a .fai, the file must not be streamed.
     indexes.append(Index.build("genome.fa", 20, regions=REGIONS))
     for number, index in enumerate(indexes):
         index.save(f"{number}.anx")

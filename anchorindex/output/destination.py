@@ -1,6 +1,9 @@
 """Where output goes: files that appear whole or not at all, and never in place of an input."""
 
-from ..reading.sources import stem
+import os
+from collections.abc import Iterable
+
+from ..reading.sources import file_name, stem
 from ..runtime.files import (
     check_index_output,
     check_output,
@@ -8,16 +11,29 @@ from ..runtime.files import (
     is_index,
     replacing,
 )
+from .compression import compressed
 
 __all__ = [
     "check_index_output",
     "check_output",
     "default_index_path",
     "discard_staged_files",
+    "format_in_name",
     "is_index",
-    "replacing",
+    "write_file",
 ]
 
 
 def default_index_path(first_input: str) -> str:
     return f"{stem(first_input)}.anx"
+
+
+def write_file(pieces: Iterable[bytes], path: str) -> None:
+    """Compressed if its name says so."""
+    with replacing(path) as file:
+        file.writelines(compressed(pieces, path))
+
+
+def format_in_name(path: str) -> str:
+    """`bed` for `hits.bed.gz`."""
+    return os.path.splitext(file_name(path))[1][1:].lower()

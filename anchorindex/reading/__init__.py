@@ -1,5 +1,6 @@
-"""The reading stage: from files, pipes and Python objects to references and patterns.
+"""The reading stage: from files, pipes and Python objects to references, queries and patterns.
 
-Bytes flow from `sources.py` through `compression.py` into `records.py`, the one parser that both
-`references.py` and `patterns.py` use. Every input is opened once and read once.
+`files.py` tells what a file is from its head, and hands it to the reader of that format. Each
+reader gives chunks of records, which `references.py`, `queries.py` and `pattern_files.py` gather.
+Every input is read once, so a pipe serves as well as a file.
 """

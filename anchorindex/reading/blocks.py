@@ -1,6 +1,8 @@
 """A stream of bytes that can be looked into before it is read."""
 
+import io
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 BLOCK_BYTES = 1 << 20
 
@@ -33,3 +35,21 @@ class Blocks:
         while self._held:
             yield self.read(min(len(self._held), BLOCK_BYTES))
         yield from self._blocks
+
+
+class _Raw(io.RawIOBase):
+    def __init__(self, source: Blocks) -> None:
+        self._source = source
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._source.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def text_lines(source: Blocks, newline: str | None = None) -> io.TextIOWrapper:
+    """For readers written in Python. Bytes that are not UTF-8 come through escaped."""
+    return io.TextIOWrapper(io.BufferedReader(_Raw(source)), "utf-8", "surrogateescape", newline)

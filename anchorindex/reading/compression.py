@@ -2,12 +2,12 @@
 
 import re
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from ..errors import InputError, InputWarning
+from ..errors import InputError
 from .blocks import BLOCK_BYTES, Blocks
+from .messages import warn
 
 SIGNATURE_BYTES = 16
 _BGZIP = re.compile(rb"\x1f\x8b\x08\x04.{8}BC", re.DOTALL)
@@ -33,11 +33,16 @@ def _xz() -> tuple[Any, type[Exception]]:
     return lzma.LZMADecompressor(), lzma.LZMAError
 
 
-def _zstd() -> tuple[Any, type[Exception]]:
+def zstd_module() -> Any:
     if sys.version_info >= (3, 14):
         from compression import zstd
     else:
         from backports import zstd
+    return zstd
+
+
+def _zstd() -> tuple[Any, type[Exception]]:
+    zstd = zstd_module()
     long_mode: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
     return zstd.ZstdDecompressor(options=long_mode), zstd.ZstdError
 
@@ -108,5 +113,4 @@ def decompress(label: str, source: Blocks) -> Iterator[bytes]:
 
 
 def _warn_of_trailing_bytes(label: str) -> None:
-    message = f"{label}: ignored trailing bytes after the compressed data; check that it is whole"
-    warnings.warn(message, InputWarning, stacklevel=1)
+    warn(f"{label}: ignored trailing bytes after the compressed data; check that it is whole")

@@ -1,26 +1,23 @@
-"""One input of a build, as chunks: a file, a mapping of sequences, or a `pyfaidx.Fasta`."""
+"""One input as chunks of records, and the inputs that are no files."""
 
 import itertools
-import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, UsageError
+from ..errors import UsageError
 from ..runtime.arrays import offsets_of
 from ..text.alphabet import EVIDENCE, WHITESPACE, Alphabet, Census
-from ..text.names import each_name, table_of
+from ..text.names import each_name, name_at, table_of
 from ..text.reference import Chunk, Reference
 from .blocks import BLOCK_BYTES
-from .formats import after_preamble, head_of, refuse_foreign, syntax_of
 from .letters import Letters, as_bytes, is_pair
-from .parser import FASTA
-from .records import parse_records
-from .sources import as_narrow_text, file_name, is_named_like_sequences, label_of, open_source, stem
+from .lines import LOOKED_AT, is_words
+from .messages import and_more, warn
+from .settings import Settings
 
-_LATE_HEADER = re.compile(rb"[\r\n]>[^\r\n]*[\r\n]+[A-Za-z]{20}")
-_COMMENT_LINE = re.compile(rb"(?<=[\r\n])[ \t]*[;#][^\r\n]*")
+Record = tuple[str, bytes, int]  # a name, its letters, and its line or 0
 
 
 class Input(NamedTuple):
@@ -35,67 +32,48 @@ def bare_alphabet(sequences: Iterable[bytes]) -> Alphabet:
     return census.bare_alphabet()
 
 
-def file_input(path: str, alphabet: Alphabet | None) -> Input:
-    label, source = label_of(path), open_source(path)
-    if alphabet is not Alphabet.TEXT:
-        head = head_of(source)
-        refuse_foreign(label, head)
-        if (syntax := syntax_of(head)) is not None:
-            chunks = parse_records(label, as_narrow_text(label, source), syntax)
-            return Input(label, alphabet, _all_named(label, chunks))
-        body = _COMMENT_LINE.sub(b"", after_preamble(head))
-        found = alphabet or bare_alphabet([body])
-        if _LATE_HEADER.search(head) or _opens_with_title(body, found):
-            raise _header_missing(label, head)
-        if found is not Alphabet.TEXT or not head.strip():
-            chunks = parse_records(label, as_narrow_text(label, source), FASTA)
-            return Input(label, alphabet, _one_record(label, stem(path), head, chunks))
-        if is_named_like_sequences(path):
-            raise _header_missing(label, head)
-    chunks = itertools.chain([Chunk.opening(file_name(path))], map(Chunk.continuing, source))
-    return Input(label, Alphabet.TEXT, chunks)
+def chunks_of(records: Iterable[Record]) -> Iterator[Chunk]:
+    def chunk(names: tuple[str, ...], pieces: tuple[bytes, ...], lines: tuple[int, ...]) -> Chunk:
+        starts = offsets_of(np.array(list(map(len, pieces))))[:-1]
+        return Chunk(
+            np.frombuffer(b"".join(pieces), np.uint8), starts, table_of(names), np.array(lines)
+        )
+
+    held, size = [], 0
+    for record in records:
+        held.append(record)
+        size += len(record[1])
+        if size >= BLOCK_BYTES or len(held) >= EVIDENCE:
+            yield chunk(*zip(*held, strict=True))
+            held, size = [], 0
+    if held:
+        yield chunk(*zip(*held, strict=True))
 
 
-def _opens_with_title(body: bytes, alphabet: Alphabet) -> bool:
-    """Whether the first line is a name without its '>'. As letters it would shift all hits."""
-
-    def share_of_non_bases(text: bytes) -> float:
-        return len(text.translate(None, b"ACGTUNacgtun" + WHITESPACE)) / len(text)
-
-    lines = [line for line in body.splitlines() if line.strip()]
-    if len(lines) < 2 or alphabet is Alphabet.TEXT:
-        return False
-    if alphabet is Alphabet.PROTEIN:
-        return 2 * len(lines[0]) < min(len(lines[1]), 80)
-    return share_of_non_bases(lines[0]) > 0.1 + 2 * share_of_non_bases(b"".join(lines[1:]))
+def _is_placeholder(letters: bytes, is_dna: bool) -> bool:
+    return len(letters) < LOOKED_AT and b" " in letters.strip() and is_words(letters, is_dna)
 
 
-def _header_missing(label: str, head: bytes) -> InputError:
-    line = len((head[: len(head) - len(after_preamble(head))] + b".").splitlines())
-    return InputError(
-        f"{label}, line {line}: a FASTA header, starting with '>', belongs here; add it or remove "
-        "what stands before it, or build with --alphabet text"
+def _alphabet_of_values(values: Iterable[bytes]) -> Alphabet:
+    """What FASTA of the same would give, unless they read as text."""
+    everything, sequences = Census(), Census()
+    for letters in values:
+        if everything.add(array := np.frombuffer(letters, np.uint8)):
+            sequences.add(array)
+            break
+        if not _is_placeholder(letters, False):
+            sequences.add(array)
+    is_dna = sequences.informative() >= 20 and sequences.bare_alphabet() is Alphabet.DNA
+    return (
+        sequences.sequence_alphabet()
+        if is_dna or sequences.is_sequence()
+        else everything.bare_alphabet()
     )
-
-
-def _all_named(label: str, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
-    for chunk in chunks:
-        if len(unnamed := chunk.lines[np.diff(chunk.names.offsets) == 0]):
-            raise InputError(f"{label}, line {unnamed[0]}: the header has no name; add one")
-        yield chunk
-
-
-def _one_record(label: str, name: str, head: bytes, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
-    """A sequence without a header is named after its file."""
-    yield Chunk.opening("_".join(name.split()) or "sequence")
-    for chunk in chunks:
-        if len(chunk.starts):
-            raise _header_missing(label, head)
-        yield chunk
 
 
 def pairs_input(pairs: Iterable[tuple[str, Letters]], alphabet: Alphabet | None) -> Input:
     """Names with their sequences, which are taken once and one at a time."""
+    label = "the given sequences"
 
     def checked(pair: tuple[str, Letters]) -> tuple[str, bytes]:
         if not is_pair(pair):
@@ -107,29 +85,25 @@ def pairs_input(pairs: Iterable[tuple[str, Letters]], alphabet: Alphabet | None)
             raise UsageError(f"{name!r} is not a record name; use a str that is not empty")
         return name, as_bytes(letters, f"the sequence of {name!r}")
 
-    def chunk_of(names: list[str], pieces: list[bytes]) -> Chunk:
-        starts = offsets_of(np.array(list(map(len, pieces))))[:-1]
-        letters = np.frombuffer(b"".join(pieces), np.uint8)
-        return Chunk(letters, starts, table_of(names), np.zeros_like(starts))
-
-    def chunks() -> Iterator[Chunk]:
-        names, pieces, size = [], [], 0
-        for name, letters in records:
+    def records() -> Iterator[Record]:
+        skipped = []
+        for name, letters in given:
             if chosen is not Alphabet.TEXT and any(space in letters for space in WHITESPACE):
+                if _is_placeholder(letters, chosen is Alphabet.DNA):
+                    skipped.append(name)
+                    letters = b""
                 letters = letters.translate(None, WHITESPACE)
-            names.append(name)
-            pieces.append(letters)
-            size += len(letters)
-            if size >= BLOCK_BYTES or len(names) >= EVIDENCE:
-                yield chunk_of(names, pieces)
-                names, pieces, size = [], [], 0
-        if names:
-            yield chunk_of(names, pieces)
+            yield name, letters, 0
+        if skipped:
+            warn(
+                f"{label}: {skipped[0]!r} is words and no sequence, so it is left "
+                f"empty{and_more(len(skipped), 'such records')}"
+            )
 
-    records, ahead = itertools.tee(map(checked, pairs))
-    chosen = alphabet or bare_alphabet(letters for _, letters in ahead)
+    given, ahead = itertools.tee(map(checked, pairs))
+    chosen = alphabet or _alphabet_of_values(letters for _, letters in ahead)
     del ahead  # It would keep every record that the other has passed.
-    return Input("the given sequences", chosen, chunks())
+    return Input(label, chosen, chunks_of(records()))
 
 
 def saved_input(path: str, reference: Reference) -> Input:
@@ -149,3 +123,36 @@ def saved_input(path: str, reference: Reference) -> Input:
                 passed_on = place + len(letters)
 
     return Input(path, reference.alphabet, chunks())
+
+
+def with_gaps_handled(source: Input, settings: Settings) -> Input:
+    """Drop the gaps of an alignment, or say that no hit will span them."""
+
+    def chunks() -> Iterator[Chunk]:
+        is_told, name = False, ""
+        for chunk in source.chunks:
+            if not is_told and chunk.letters.min(initial=255) < ord("A"):
+                is_gap = (chunk.letters == ord("-")) | (chunk.letters == ord("."))
+                if len(gaps := np.flatnonzero(is_gap)) and settings.ignore_gaps:
+                    chunk = chunk._replace(
+                        letters=chunk.letters[~is_gap],
+                        starts=chunk.starts - gaps.searchsorted(chunk.starts),
+                    )
+                elif len(gaps):
+                    record = int(chunk.starts.searchsorted(gaps[0], "right")) - 1
+                    place = (
+                        f", line {chunk.lines[record]}"
+                        if record >= 0 and chunk.lines[record]
+                        else ""
+                    )
+                    holder = name_at(chunk.names, record) if record >= 0 else name
+                    warn(
+                        f"{source.label}{place}: {repr(holder) if holder else 'this sequence'} has "
+                        "gaps, "
+                        "which count as letters and end a match; --ignore-gaps drops them"
+                    )
+                    is_told = True
+            name = name_at(chunk.names, len(chunk.starts) - 1) if len(chunk.starts) else name
+            yield chunk
+
+    return source if source.alphabet is Alphabet.TEXT else source._replace(chunks=chunks())

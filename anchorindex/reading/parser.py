@@ -1,7 +1,7 @@
 """Parse FASTA, FASTQ or one sequence a line, a block of bytes at a time.
 
-A block may end anywhere. `state` carries the parser into the next one, except that a name cut in
-two is left unread for the caller to pass again. CR, LF and CRLF each end a line.
+A block may end anywhere. `state` carries the parser into the next one, except that a name or a
+short line cut in two is left unread for the caller to pass again. CR, LF and CRLF each end a line.
 """
 
 from typing import NamedTuple
@@ -9,6 +9,16 @@ from typing import NamedTuple
 from ..runtime.arrays import Bytes, Ints
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import BYTE_LANES, bytes_outside, copy_block, trailing_zeros
+from ..text.alphabet import is_blank
+from .lines import (
+    LOOKED_AT,
+    SEPARATOR,
+    SEVERAL_SEQUENCES,
+    WORDS,
+    Expected,
+    is_plain_line,
+    judge_line,
+)
 
 FASTA, FASTQ, LINES = range(3)
 
@@ -16,7 +26,10 @@ FASTA, FASTQ, LINES = range(3)
 LETTER, BLANK, LINE_END, COMMENT, FORBIDDEN = range(5)
 
 # The slots of `state`. A new parser has LINE = 1 and zeros elsewhere.
-PLACE, PART, LINE, AFTER_CR, UNMATCHED, READ, LETTERS, SCORES, RECORDS, STATE_SLOTS = range(10)
+PLACE, PART, LINE, AFTER_CR, UNMATCHED, READ, LETTERS, SCORES, RECORDS, _MORE = range(10)
+# The last line with a stray byte among this record's qualities. Then for the lines that were
+# skipped, and for those that hold several sequences: how many there are, and the first.
+STRAY, SKIPPED, FIRST_SKIPPED, JOINED, FIRST_JOINED, STATE_SLOTS = range(_MORE, _MORE + 6)
 # PLACE: where in a line we are.
 _LINE_START, _SKIPPING, _IN_SEQUENCE, _IN_QUALITY = range(4)
 # PART: what the next line of a FASTQ record is. UNMATCHED counts letters without a quality.
@@ -24,7 +37,15 @@ BETWEEN_RECORDS, SEQUENCE, QUALITY = range(3)
 
 OK, BAD_CHARACTER, NO_HEADER, NO_QUALITY, QUALITY_TOO_LONG = range(5)
 
-_CR, _SPACE, _TAB, _PLUS, _AT, _GREATER = b"\r \t+@>"
+_CR, _LF, _SPACE, _TAB, _PLUS, _AT, _GREATER = b"\r\n \t+@>"
+
+
+class Rules(NamedTuple):
+    syntax: int
+    classes: Bytes
+    full_names: bool
+    judges_lines: bool
+    expected: Expected
 
 
 class Parsed(NamedTuple):
@@ -37,22 +58,40 @@ class Parsed(NamedTuple):
 
 
 @inline
-def _ends_name(byte: int) -> bool:
-    return byte == _SPACE or _TAB <= byte <= _CR
-
-
-@inline
-def _read_name(block: Bytes, index: int, parsed: Parsed, record: int) -> int:
-    """Copy the first word from `index` on. Returns where it ends, or -1 if the block does first."""
+def _read_name(block: Bytes, index: int, is_full: bool, parsed: Parsed, record: int) -> int:
+    """Copy the first word or the whole line. Returns its end, or -1 if the block ends first."""
     while index < len(block) and (block[index] == _SPACE or block[index] == _TAB):
         index += 1
-    end = parsed.name_offsets[record]
-    while index < len(block) and not _ends_name(block[index]):
+    start = end = parsed.name_offsets[record]
+    while index < len(block) and block[index] != _LF and block[index] != _CR:
+        if is_blank(block[index]) and not is_full:
+            break
         parsed.names[end] = block[index]
         end += 1
         index += 1
+    while end > start and is_blank(parsed.names[end - 1]):
+        end -= 1
     parsed.name_offsets[record + 1] = end
     return index if index < len(block) else -1
+
+
+@inline
+def _enter_line(block: Bytes, index: int, rules: Rules, line: int, state: Ints) -> int:
+    """The place to go on in, at the start of a line of sequence; -1 if its end is still to come."""
+    if not rules.judges_lines or is_plain_line(block, index, rules.expected):
+        return _IN_SEQUENCE
+    stop, limit = index, min(len(block), index + LOOKED_AT)
+    while stop < limit and rules.classes[block[stop]] != LINE_END:
+        stop += 1
+    if stop == len(block):
+        return -1
+    verdict = judge_line(block, index, stop, rules.expected)
+    is_skipped = verdict == WORDS or (verdict == SEPARATOR and stop < index + LOOKED_AT)
+    if is_skipped or (verdict == SEVERAL_SEQUENCES and rules.syntax == LINES):
+        count = SKIPPED if is_skipped else JOINED
+        state[count + 1] = state[count + 1] if state[count] else line
+        state[count] += 1
+    return _SKIPPING if is_skipped else _IN_SEQUENCE
 
 
 @inline
@@ -64,12 +103,13 @@ def _run_length(block: Bytes, index: int, fold: int, low: int, high: int) -> int
 
 
 @kernel
-def parse_block(block: Bytes, syntax: int, classes: Bytes, state: Ints, parsed: Parsed) -> int:
+def parse_block(block: Bytes, rules: Rules, state: Ints, parsed: Parsed) -> int:
     """Parse as far as possible, and return OK or what is wrong at block[state[READ]].
 
     state[LETTERS], state[SCORES] and state[RECORDS] say how much of `parsed` was filled.
     """
     place, part, line, unmatched = state[PLACE], state[PART], state[LINE], state[UNMATCHED]
+    syntax, classes = rules.syntax, rules.classes
     marker = _AT if syntax == FASTQ else _GREATER
     index = letters = scores = records = 0
     status = OK
@@ -109,25 +149,33 @@ def parse_block(block: Bytes, syntax: int, classes: Bytes, state: Ints, parsed: 
                     copy_block(parsed.qualities, scores, block, index)
                 scores += max(run, int(byte > _SPACE))
             unmatched -= max(run, int(byte > _SPACE))
+            if byte <= _SPACE:
+                state[STRAY] = line
             index += max(run, 1)
+        elif part == QUALITY and (kind != BLANK or byte <= _SPACE):
+            place = _IN_QUALITY
         elif kind == BLANK:
             index += 1
-        elif part == QUALITY:
-            place = _IN_QUALITY
         elif kind == COMMENT:
             place = _SKIPPING
         elif syntax == LINES or byte == marker:
             if syntax == LINES:
                 parsed.name_offsets[records + 1] = 0
-                place = _IN_SEQUENCE
+                entered = _enter_line(block, index, rules, line, state)
+                if entered < 0:
+                    break
+                place = entered
+                if place == _SKIPPING:
+                    continue
             elif syntax == FASTQ and part == SEQUENCE:
                 status = NO_QUALITY
                 break
             else:
-                name_end = _read_name(block, index + 1, parsed, records)
+                name_end = _read_name(block, index + 1, rules.full_names, parsed, records)
                 if name_end < 0:
                     break
                 index, place, part, unmatched = name_end, _SKIPPING, SEQUENCE, 0
+                state[STRAY] = 0
             parsed.starts[records], parsed.lines[records] = letters, line
             records += 1
         elif part == BETWEEN_RECORDS:
@@ -136,7 +184,10 @@ def parse_block(block: Bytes, syntax: int, classes: Bytes, state: Ints, parsed: 
         elif syntax == FASTQ and byte == _PLUS:
             place, part = _SKIPPING, QUALITY
         else:
-            place = _IN_SEQUENCE
+            entered = _enter_line(block, index, rules, line, state)
+            if entered < 0:
+                break
+            place = entered
     state[PLACE], state[PART], state[LINE], state[UNMATCHED] = place, part, line, unmatched
     state[READ], state[LETTERS], state[SCORES], state[RECORDS] = index, letters, scores, records
     if index:

@@ -1,13 +1,13 @@
 """Read patterns from a file, in batches of bounded size."""
 
+import itertools
 import os
-import re
-import warnings
 from collections.abc import Iterator
+from typing import Unpack
 
 import numpy as np
 
-from ..errors import InputError, InputWarning
+from ..errors import InputError
 from ..limits import MAX_PATTERN_LENGTH
 from ..runtime.arrays import offsets_of
 from ..text.alphabet import Alphabet
@@ -15,48 +15,35 @@ from ..text.names import NameTable, join_names, name_at
 from ..text.patterns import Patterns, from_joined
 from ..text.reference import Chunk
 from . import patterns as batching
-from .formats import after_preamble, head_of, refuse_foreign, syntax_of
-from .parser import FASTQ, LINES
+from .files import file_input
 from .patterns import TOO_LONG, PatternSource
-from .records import parse_records
-from .sources import STDIN, as_narrow_text, is_named_like_sequences, label_of, open_source
+from .settings import FileOptions, settings_of
+from .sources import STDIN
 
 
 class _PatternFile(PatternSource):
-    def __init__(self, path: str) -> None:
-        self._path = path
+    def __init__(self, path: str, options: FileOptions) -> None:
+        self._path, self._settings = path, settings_of(None, options, for_patterns=True)
 
     def __repr__(self) -> str:
         return f"read_patterns({self._path!r})"
 
-    def _batches(self, alphabet: Alphabet, qualities: bool) -> Iterator[Patterns]:
-        """For a text index each line is a pattern, unless the name says FASTA or FASTQ."""
-        path = self._path
-        label, source = label_of(path), open_source(path)
-        head, verbatim = head_of(source), alphabet is Alphabet.TEXT
-        if not verbatim:
-            refuse_foreign(label, head)
-        syntax = syntax_of(head) if not verbatim or is_named_like_sequences(path) else None
-        if (
-            syntax is None
-            and not verbatim
-            and re.search(rb"[A-Za-z]\t+[A-Za-z]", after_preamble(head))
-        ):
-            message = f"{label}: a line is one pattern, tabs or not; cut a table down to one column"
-            warnings.warn(message, InputWarning, stacklevel=1)
-        narrow, scored = as_narrow_text(label, source), qualities and syntax == FASTQ
-        chunks = parse_records(label, narrow, LINES if syntax is None else syntax, verbatim, scored)
-        return _whole_records(label, chunks)
+    def _batches(self, alphabet: Alphabet | None, qualities: bool) -> Iterator[Patterns]:
+        label, _, chunks = file_input(
+            self._path, self._settings._replace(alphabet=alphabet, qualities=qualities)
+        )
+        first = list(itertools.islice(chunks, 1))  # It shows whether the file can be read at all.
+        return _whole_records(label, itertools.chain(first, chunks))
 
 
-def read_patterns(path: str | os.PathLike[str]) -> PatternSource:
+def read_patterns(path: str | os.PathLike[str], **options: Unpack[FileOptions]) -> PatternSource:
     """The patterns of any file that `anchorindex query -f` takes, with their names; "-" is stdin.
 
     They are streamed each time the result is searched or iterated over.
     """
     if os.fspath(path) != STDIN:
         os.stat(path)
-    return _PatternFile(os.fspath(path))
+    return _PatternFile(os.fspath(path), options)
 
 
 def _whole_records(label: str, chunks: Iterator[Chunk]) -> Iterator[Patterns]:

@@ -12,16 +12,26 @@ from numpy.typing import NDArray
 
 from ..errors import UsageError
 from ..limits import MAX_PATTERN_LENGTH
-from ..runtime.arrays import offsets_of
+from ..runtime.arrays import GrowingArray, distinct, offsets_of
 from ..runtime.threads import spans
 from ..text.alphabet import Alphabet
-from ..text.names import each_name, no_names, table_of, unnamed
+from ..text.names import (
+    each_name,
+    name_at,
+    name_hashes,
+    no_names,
+    repeated_names,
+    table_of,
+    unnamed,
+)
 from ..text.patterns import Patterns, from_joined, in_place
 from .letters import Letters, as_bytes, is_pair
+from .messages import warn
 from .sources import is_named_like_sequences
 
 BATCH_PATTERNS = 1 << 16
 BATCH_LETTERS = 1 << 24
+_MOST_COMPARED = 1 << 22  # names
 _FIRST_BATCH = 64  # patterns, which are joined in Python: a few should need no kernel
 TOO_LONG = f"a pattern is longer than {MAX_PATTERN_LENGTH:,} letters; search it in parts"
 
@@ -33,11 +43,11 @@ class PatternSource(abc.ABC):
     """
 
     @abc.abstractmethod
-    def _batches(self, alphabet: Alphabet, qualities: bool) -> Iterator[Patterns]: ...
+    def _batches(self, alphabet: Alphabet | None, qualities: bool) -> Iterator[Patterns]: ...
 
     def __iter__(self) -> Iterator[tuple[str, str]]:
         numbers = itertools.count()
-        for batch in self._batches(Alphabet.DNA, False):
+        for batch in self._batches(None, False):
             for index, (name, number) in enumerate(
                 zip(each_name(batch.names), numbers, strict=False)
             ):
@@ -113,7 +123,9 @@ def pattern_batches(
         raise UsageError("expected several patterns but got one; put it in a list")
     sources = patterns if isinstance(patterns, list | tuple) else [patterns]
     if sources and all(isinstance(source, PatternSource) for source in sources):
-        return itertools.chain(*(source._batches(alphabet, qualities) for source in sources))
+        return _counting_repeats(
+            itertools.chain(*(source._batches(alphabet, qualities) for source in sources))
+        )
     if isinstance(patterns, np.ndarray) and (
         (patterns.ndim == 1 and patterns.dtype.kind == "S")
         or (patterns.ndim == 2 and patterns.itemsize == 1)
@@ -121,6 +133,26 @@ def pattern_batches(
         return _within_limit(_rows_of(patterns))
     given = patterns.items() if isinstance(patterns, Mapping) else patterns
     return _listed(given, lambda first: _refuse_files(first, alphabet, patterns))
+
+
+def _counting_repeats(batches: Iterable[Patterns]) -> Iterator[Patterns]:
+    """Warn, at the end, of patterns that cannot be told apart by name. Only hashes are kept."""
+    hashes, example = GrowingArray(np.int64), ""
+    for batch in batches:
+        if len(batch.names.data) and hashes.size < _MOST_COMPARED:
+            own = name_hashes(batch.names)[np.diff(batch.names.offsets) > 0]
+            hashes.extend(own)
+            if not example and len(distinct(own)) < len(own):
+                names = (name_at(batch.names, again) for _, again in repeated_names(batch.names))
+                example = f", such as {next(filter(None, names), '')!r}"
+        yield batch
+    if repeats := hashes.size - len(distinct(hashes.values)):
+        among = f" of the first {hashes.size:,}" if hashes.size >= _MOST_COMPARED else ""
+        warn(
+            f"{repeats:,}{among} pattern{'s have' if repeats > 1 else ' has'} the name of an "
+            f"earlier one{example}; "
+            "--full-names keeps whole headers"
+        )
 
 
 def _within_limit(batches: Iterable[Patterns]) -> Iterator[Patterns]:

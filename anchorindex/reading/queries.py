@@ -9,6 +9,7 @@ from ..text.reference import Chunk, Reference, ReferenceBuilder
 from .inputs import Input
 from .letters import is_bare_sequence
 from .references import inputs_of, normal_source
+from .settings import FileOptions, settings_of
 
 BATCH_LETTERS = 1 << 22
 _BATCH_RECORDS = 1 << 18
@@ -40,11 +41,14 @@ def _checked(source: Input, alphabet: Alphabet) -> Iterator[Chunk]:
         yield chunk
 
 
-def read_queries(source: Any, alphabet: Alphabet) -> Iterator[Reference]:
+def read_queries(source: Any, alphabet: Alphabet, options: FileOptions) -> Iterator[Reference]:
     """A missing file is reported at once. Names may repeat, as those of paired reads do."""
     named = _named(source)
     is_empty = isinstance(named, list | tuple) and not named
-    return _batches(() if is_empty else inputs_of(normal_source(named), alphabet), alphabet)
+    return _batches(
+        () if is_empty else inputs_of(normal_source(named), settings_of(alphabet, options)),
+        alphabet,
+    )
 
 
 def _batches(inputs: Iterable[Input], alphabet: Alphabet) -> Iterator[Reference]:

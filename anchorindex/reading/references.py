@@ -7,13 +7,12 @@ import itertools
 import os
 import re
 import sys
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 import numpy as np
 
-from ..errors import InputError, InputWarning, NoSuchFileError, UsageError
+from ..errors import InputError, NoSuchFileError, UsageError
 from ..runtime.arrays import GrowingArray, Ints
 from ..runtime.files import is_index
 from ..runtime.progress import Progress, no_progress
@@ -21,10 +20,13 @@ from ..storage.index_file import load_index
 from ..text.alphabet import Alphabet, Census, parse_alphabet
 from ..text.names import name_at, rename_repeats, repeated_names
 from ..text.reference import Reference, ReferenceBuilder
+from .files import file_input
 from .indexed_fasta import fasta_chunks, open_indexed
-from .inputs import Input, file_input, pairs_input, saved_input
+from .inputs import Input, pairs_input, saved_input, with_gaps_handled
 from .letters import Letters, is_bare_sequence, is_pair
+from .messages import warn
 from .regions import Regions, cut_to_regions
+from .settings import FileOptions, Settings, settings_of
 from .sources import STDIN
 
 if TYPE_CHECKING:
@@ -33,14 +35,6 @@ if TYPE_CHECKING:
 PathLike: TypeAlias = "str | os.PathLike[str]"
 Sequences = Mapping[str, Letters] | Iterable[tuple[str, Letters]]
 Source: TypeAlias = "PathLike | Iterable[PathLike] | Sequences | pyfaidx.Fasta"
-
-
-class ReadingOptions(TypedDict, total=False):
-    """The keywords of `Index.build` that say how a source is read."""
-
-    alphabet: str
-    regions: Sequence[str]
-    rename_duplicates: bool
 
 
 def _paths_of(source: Any) -> list[str]:
@@ -57,8 +51,7 @@ def _paths_of(source: Any) -> list[str]:
         if is_bare_sequence(path) or re.match(">.*\n", path):
             raise NoSuchFileError(
                 f"{path[:30]!r}{'...' * (len(path) > 30)} is no file but looks like a sequence; "
-                "put it "
-                "in a FASTA file, or give it a name, as in Index.build({'name': sequence})"
+                "put it in a FASTA file, or give it a name, as in Index.build({'name': sequence})"
             )
         if path != STDIN:
             os.stat(path)  # A misspelt last file should not wait for the others to be read.
@@ -100,31 +93,33 @@ def _saved_reference(path: str, alphabet: Alphabet | None) -> Reference:
     return reference
 
 
-def inputs_of(
-    source: Any, alphabet: Alphabet | None, regions: Regions | None = None
-) -> Iterator[Input]:
-    def cut(whole: Input) -> Input:
+def inputs_of(source: Any, settings: Settings, regions: Regions | None = None) -> Iterator[Input]:
+    """Each with the alphabet of its start, which is told before any region is cut from it."""
+
+    def cut(whole: Input, fasta: Any = None) -> Input:
+        whole = _with_alphabet(whole)
         if regions is None:
             return whole
+        if fasta is not None and not settings.ignore_gaps:  # Then the regions can be fetched.
+            return with_gaps_handled(whole._replace(chunks=fasta_chunks(fasta, regions)), settings)
         return whole._replace(chunks=cut_to_regions(whole.label, whole.chunks, regions))
 
+    alphabet = settings.alphabet
     if _is_pyfaidx(source):
-        yield Input(str(source.filename), alphabet, fasta_chunks(source, regions))
+        whole = Input(str(source.filename), alphabet, fasta_chunks(source, None))
+        yield cut(with_gaps_handled(whole, settings), source)
     elif not isinstance(source, list):
-        yield cut(pairs_input(source, alphabet))
+        yield cut(with_gaps_handled(pairs_input(source, alphabet), settings))
     else:
+        is_fetchable = regions and alphabet is not Alphabet.TEXT and not settings.full_names
         for path in source:
             if _is_saved(path, alphabet):
                 yield cut(saved_input(path, _saved_reference(path, alphabet)))
-            elif (
-                regions
-                and alphabet is not Alphabet.TEXT
-                and (fasta := open_indexed(path)) is not None
-            ):
+            elif is_fetchable and (fasta := open_indexed(path)) is not None:
                 with fasta:
-                    yield Input(path, alphabet, fasta_chunks(fasta, regions))
+                    yield cut(file_input(path, settings), fasta)
             else:
-                yield cut(file_input(path, alphabet))
+                yield cut(file_input(path, settings))
 
 
 def _with_alphabet(source: Input) -> Input:
@@ -137,6 +132,10 @@ def _with_alphabet(source: Input) -> Input:
         if census.add(chunk.letters):
             break
     alphabet = census.sequence_alphabet() if census.counts.any() else None
+    if alphabet is Alphabet.PROTEIN and census.is_unlike_protein():
+        raise InputError(
+            f"{source.label}: these letters read as neither DNA nor protein; choose an --alphabet"
+        )
     return Input(source.label, alphabet, itertools.chain(seen, source.chunks))
 
 
@@ -164,10 +163,11 @@ def read_reference(
     alphabet: str = "auto",
     regions: Sequence[str] | None = (),
     rename_duplicates: bool = False,
+    **options: Unpack[FileOptions],
 ) -> Reference:
     listed = [regions] if isinstance(regions, str) else [] if regions is None else list(regions)
     wanted, chosen = Regions(listed) if listed else None, parse_alphabet(alphabet)
-    source = normal_source(source)
+    source, settings = normal_source(source), settings_of(chosen, options)
     if (
         isinstance(source, list)
         and len(source) == 1
@@ -176,7 +176,7 @@ def read_reference(
     ):
         return _saved_reference(source[0], chosen)
     builder, origins, total = None, _Origins(), 0
-    for label, found, chunks in map(_with_alphabet, inputs_of(source, chosen, wanted)):
+    for label, found, chunks in inputs_of(source, settings, wanted):
         if found and builder and found is not builder.alphabet:
             raise InputError(
                 f"{label}: this reads as {found}, but the inputs before it as {builder.alphabet}; "
@@ -210,11 +210,9 @@ def _warn_of_foreign_letters(label: str, left_out: Ints) -> None:
     expected = b"RYSWKMBDHVX*-."
     left_out[list(expected + expected.lower())] = 0
     if left_out.any():
-        warnings.warn(
+        warn(
             f"{label}: {left_out.sum():,} letters such as {chr(left_out.argmax())!r} are not DNA "
-            "and match nothing; if it is protein, build with --alphabet protein",
-            InputWarning,
-            stacklevel=1,
+            "and match nothing; if it is protein, pass --alphabet protein",
         )
     left_out[:] = 0
 

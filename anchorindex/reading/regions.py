@@ -1,5 +1,7 @@
 """Regions in samtools syntax, and cutting a stream of records down to them."""
 
+import bisect
+import os
 import re
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
@@ -8,9 +10,13 @@ from ..errors import InputError, UsageError
 from ..limits import MAX_TEXT_LENGTH
 from ..text.names import each_name
 from ..text.reference import Chunk
+from .blocks import text_lines
+from .head import head_of
+from .sources import as_narrow_text, file_name, open_source
 
 _NUMBER = r"(\d[\d,]{0,25}(?:\.\d+)?(?:[eE]\d\d?|[kKmMgG])?)"
 _RANGE = re.compile(rf"(.+):{_NUMBER}?(?:-{_NUMBER}?)?")
+_BED_LINE = r"([^\t\r\n]+?)[\t ]+(\d{1,18})[\t ]+(\d{1,18})(?:\s|$)"
 _MULTIPLIERS = {"k": 10**3, "m": 10**6, "g": 10**9}
 
 
@@ -29,22 +35,61 @@ def _unbraced(name: str) -> str:
     return name[1:-1] if name.startswith("{") and name.endswith("}") else name
 
 
+def _is_bed(given: str) -> bool:
+    """A file that merely has a record's name, as `chr1` may, is not taken for one."""
+    if file_name(given).lower().endswith(".bed") or file_name(given) == "pipe":
+        return os.path.exists(given) or file_name(given) != "pipe"
+    return os.path.isfile(given) and bool(
+        re.match(_BED_LINE.encode(), head_of(open_source(given)).body)
+    )
+
+
+def _bed_regions(path: str) -> Iterator[tuple[str, Region]]:
+    count = 0
+    for number, line in enumerate(text_lines(as_narrow_text(path, open_source(path))), 1):
+        if not line.strip() or re.match(r"#|(track|browser)\s", line):
+            continue
+        if not (match := re.match(_BED_LINE, line)) or int(match[2]) >= int(match[3]):
+            raise InputError(
+                f"{path}, line {number}: this is no BED region; write NAME, START and END, with "
+                "START from 0 and below END"
+            )
+        count += 1
+        yield (
+            match[1],
+            Region(
+                f"{path}, line {number}: {' '.join(match.groups())}", int(match[2]), int(match[3])
+            ),
+        )
+    if not count:
+        raise InputError(f"{path}: this BED file holds no region; add one")
+
+
 class Regions:
     """The regions of a build, and which of them have met their record."""
 
     def __init__(self, regions: Sequence[str]) -> None:
-        self._given = list(regions)
+        self._given: list[str] = []
         self._records: dict[str, str] = {}
         self._by_name: dict[str, list[Region]] = {}
-        # A name may hold a colon, so each region is filed under both of its readings.
-        for given in self._given:
-            if not isinstance(given, str):
-                raise UsageError(f"region {given!r} is no str; write it as 'NAME:FIRST-LAST'")
-            self._file(given, Region(given, 0, MAX_TEXT_LENGTH))
-            if match := _RANGE.fullmatch(given):
-                name, first, last = match.groups()
-                start = _number(first) - 1 if first else 0
-                self._file(name, Region(given, start, _number(last) if last else MAX_TEXT_LENGTH))
+        for given in regions:
+            if isinstance(given, os.PathLike) or (isinstance(given, str) and _is_bed(given)):
+                for name, region in _bed_regions(os.fspath(given)):
+                    self._given.append(region.given)
+                    self._by_name.setdefault(name, []).append(region)
+            else:
+                self.add(given)
+
+    def add(self, given: str) -> None:
+        """A name may hold a colon, so a region is filed under both of its readings."""
+        if not isinstance(given, str):
+            raise UsageError(f"region {given!r} is no str; write it as 'NAME:FIRST-LAST'")
+        self._given.append(given)
+        self._file(given, Region(given, 0, MAX_TEXT_LENGTH))
+        if match := _RANGE.fullmatch(given):
+            name, first, last = match.groups()
+            start = _number(first) - 1 if first else 0
+            self._file(name, Region(given, start, _number(last) if last else MAX_TEXT_LENGTH))
 
     def _file(self, name: str, region: Region) -> None:
         self._by_name.setdefault(_unbraced(name), []).append(region)
@@ -110,7 +155,9 @@ def cut_to_regions(label: str, chunks: Iterator[Chunk], regions: Regions) -> Ite
                     yield Chunk.opening(name, chunk.lines[index - 1])
             letters = chunk.letters[bounds[index] : bounds[index + 1]]
             seen += 0 if index else chunk.skipped
-            for span in spans:
+            for span in spans[bisect.bisect_right(spans, seen, key=lambda span: span.stop) :]:
+                if span.start >= seen + len(letters):
+                    break
                 start, stop = max(span.start, seen), min(span.stop, seen + len(letters))
                 if start < stop:
                     yield Chunk.continuing(letters[start - seen : stop - seen], start - passed_on)
@@ -121,7 +168,8 @@ def cut_to_regions(label: str, chunks: Iterator[Chunk], regions: Regions) -> Ite
 
 def resolve_region(given: str, names: Container[str]) -> tuple[str, int, int | None]:
     """The record that a region names, its start, and its end if it has one."""
-    regions = Regions([given])
+    regions = Regions([])
+    regions.add(given)
     found = [(name, regions.spans_in(name)[0]) for name in regions.names if name in names]
     regions.check_all_found("the index")
     ((name, span),) = found

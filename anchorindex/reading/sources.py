@@ -13,6 +13,7 @@ STDIN = "-"
 _MOST_LAYERS = 4  # Downloads are sometimes compressed twice.
 _COMPRESSION_SUFFIX = re.compile(r"(?<=.)\.(gz|bgzf?|bz2|xz|zstd?)$", re.IGNORECASE)
 _SEQUENCE_SUFFIX = re.compile(r"\.(fa|fasta|fna|faa|ffn|frn|fas|fsa|mfa|fq|fastq)$", re.IGNORECASE)
+_OTHER_SUFFIX = re.compile(r"\.(gb|gbk|gbff|genbank|embl|2bit|gff3?|pep|anx)$", re.IGNORECASE)
 _WIDE_ENCODINGS = (
     (rb"\xff\xfe\0\0|\0\0\xfe\xff", "utf-32"),
     (rb"\xff\xfe|\xfe\xff", "utf-16"),
@@ -33,13 +34,24 @@ def file_name(path: str) -> str:
     return _COMPRESSION_SUFFIX.sub("", os.path.basename(label_of(path)))
 
 
+def compression_suffix(path: str) -> str:
+    match = _COMPRESSION_SUFFIX.search(os.path.basename(path))
+    return match[1].lower() if match else ""
+
+
 def stem(path: str) -> str:
     """`genome` for `data/genome.fa.gz`; the end of a name such as `GRCh38.p14` is kept."""
     return re.sub(r"(?<=.)\.([A-Za-z]+)$", "", file_name(path))
 
 
 def is_named_like_sequences(path: str) -> bool:
+    """Like FASTA or FASTQ."""
     return bool(_SEQUENCE_SUFFIX.search(file_name(path)))
+
+
+def is_named_like_any_sequences(path: str) -> bool:
+    """In any format that a build reads and that has a suffix of its own."""
+    return is_named_like_sequences(path) or bool(_OTHER_SUFFIX.search(file_name(path)))
 
 
 def _raw_blocks(path: str) -> Iterator[bytes]:

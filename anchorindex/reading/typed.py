@@ -2,43 +2,58 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from ..errors import UsageError
 from ..runtime.files import is_index
 from ..text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
 from ..text.patterns import Patterns
+from .messages import note
+from .oligos import Notation, NotationError
 from .patterns import PatternSource, pattern_batches
 
-_LIKE_A_PATH = re.compile(r"^-$|/|\.[a-z][a-z0-9]{1,4}$")
+_HAS_SUFFIX = re.compile(r"\.[a-z][a-z0-9]{1,4}$")
 
 
-def _check(patterns: Sequence[str], alphabet: Alphabet) -> None:
-    """Refuse command-line arguments that are more likely a slip than a pattern."""
-    for pattern in patterns:
-        letters = os.fsencode(pattern)
-        if not (letters if alphabet is Alphabet.TEXT else letters.strip()):
-            raise UsageError("the pattern is empty; give at least one letter")
-        odd = letters.translate(None, SEQUENCE_CHARACTERS + WHITESPACE)
-        is_bases = alphabet is Alphabet.DNA and not letters.upper().strip(b"ACGTU")
-        is_file = not is_bases and os.path.exists(pattern) and not os.path.isdir(pattern)
-        if is_file or (alphabet is not Alphabet.TEXT and _LIKE_A_PATH.search(pattern)):
-            use = "use it as the index with -x" if is_index(pattern) else "read it with -f"
-            raise UsageError(f"{pattern}: this is a file name, not a pattern; {use} {pattern}")
-        if odd and alphabet is not Alphabet.TEXT:
-            raise UsageError(
-                f"the pattern {pattern[:40]!r} holds {os.fsdecode(odd)[0]!r}, which cannot be part "
-                "of a sequence; remove it, or pass a FASTA file with -f"
+def _checked(pattern: str, alphabet: Alphabet, notation: Notation) -> bytes:
+    """Refuse an argument that is more likely a slip than a pattern."""
+    if not (pattern if alphabet is Alphabet.TEXT else pattern.strip()):
+        raise UsageError("the pattern is empty; give at least one letter")
+    is_bases = alphabet is Alphabet.DNA and not pattern.upper().strip("ACGTU")
+    is_file = not is_bases and os.path.exists(pattern) and not os.path.isdir(pattern)
+    if alphabet is Alphabet.TEXT:
+        if is_file:
+            note(
+                f"searching for the text {pattern!r}; for the lines of that file, use -f {pattern}"
             )
+        return os.fsencode(pattern)
+    letters = pattern
+    if alphabet is Alphabet.DNA and not is_file and not _HAS_SUFFIX.search(pattern):
+        try:
+            letters = notation.dropped_from(pattern)
+        except NotationError as error:
+            if re.search("(?i)[ACGTU]{6}|[ACGTU]{3} [ACGTU]{3}", pattern) or "/" not in pattern:
+                raise UsageError(f"the pattern {pattern[:40]!r}: {error}") from None
+    if is_file or letters == "-" or "/" in letters or _HAS_SUFFIX.search(letters):
+        use = "use it as the index with -x" if is_index(pattern) else "read it with -f"
+        raise UsageError(f"{pattern}: this is a file name, not a pattern; {use} {pattern}")
+    if odd := os.fsencode(letters).translate(None, SEQUENCE_CHARACTERS + WHITESPACE):
+        raise UsageError(
+            f"the pattern {pattern[:40]!r} holds {os.fsdecode(odd)[0]!r}, which cannot be part "
+            "of a sequence; remove it, or pass a FASTA file with -f"
+        )
+    return letters.encode()
 
 
 class _Typed(PatternSource):
     def __init__(self, patterns: Iterable[str]) -> None:
         self._patterns = [patterns] if isinstance(patterns, str) else list(patterns)
 
-    def _batches(self, alphabet: Alphabet, qualities: bool) -> Iterator[Patterns]:
-        _check(self._patterns, alphabet)
-        return pattern_batches([os.fsencode(pattern) for pattern in self._patterns], alphabet)
+    def _batches(self, alphabet: Alphabet | None, qualities: bool) -> Iterator[Patterns]:
+        alphabet, notation = alphabet or Alphabet.DNA, Notation("the typed patterns")
+        return pattern_batches(
+            [_checked(text, alphabet, notation) for text in self._patterns], alphabet
+        )
 
 
 def typed_patterns(patterns: Iterable[str]) -> PatternSource:

@@ -19,6 +19,7 @@ BASE_LETTERS = bytes.maketrans(b"\0\1\2\3", b"ACGT")
 _PROTEIN_ONLY = b"EFIJLOPQZ"  # the letters that are no IUPAC nucleotide code
 EVIDENCE = 1 << 16  # letters other than N and X that settle the question
 
+_IS_UNKNOWN = np.isin(np.arange(256), list(b"NXnx"))
 _RARE_IN_PROTEIN = b"BJOUZ"  # but an eighth of English
 
 
@@ -52,12 +53,19 @@ class Census:
         self.counts: Ints = np.zeros(256, np.int64)
 
     def add(self, letters: Bytes) -> bool:
-        """Count letters until there is enough evidence, and say whether there is."""
-        for start in range(0, len(letters), EVIDENCE):
-            self.counts += np.bincount(letters[start : start + EVIDENCE], minlength=256)
-            if self.counts.sum() - self._either_case(b"NX") >= EVIDENCE:
-                return True
-        return False
+        """Count letters until there is enough evidence, and say whether there is.
+
+        Counting stops at the same letter however the input is cut into chunks.
+        """
+        start = 0
+        while (missing := EVIDENCE - self.counts.sum() + self._either_case(b"NX")) and start < len(
+            letters
+        ):
+            known = np.flatnonzero(~_IS_UNKNOWN[letters[start : start + EVIDENCE]])
+            size = int(known[missing - 1]) + 1 if len(known) >= missing else EVIDENCE
+            self.counts += np.bincount(letters[start : start + size], minlength=256)
+            start += size
+        return not missing
 
     def _total(self, characters: Iterable[int]) -> int:
         return int(self.counts[list(characters)].sum())
@@ -75,13 +83,26 @@ class Census:
         """For letters that are known to be a sequence. N and X are evidence of neither kind."""
         informative, bases = self.informative(), self._either_case(b"ACGTU")
         foreign = self._either_case(_PROTEIN_ONLY)
-        if bases >= 0.9 * informative:
+        has_inosine_only = foreign == self._either_case(b"I") and self.has_every_base()
+        if bases >= (0.75 if has_inosine_only else 0.9) * informative:
             return Alphabet.DNA
         # A third of any protein is letters that DNA lacks, however many IUPAC codes it has.
         is_enough = 2 * bases >= informative or informative >= 100
         if not foreign and self.has_every_base() and is_enough:
             return Alphabet.DNA
         return Alphabet.PROTEIN
+
+    def is_unlike_protein(self) -> bool:
+        """Whether letters that are no DNA are too often ones that protein hardly has."""
+        return (
+            self.informative() >= 200
+            and self._either_case(_RARE_IN_PROTEIN) > 0.08 * self.informative()
+        )
+
+    def is_sequence(self) -> bool:
+        """Whether these are enough capitals, with nothing between them, to be no words."""
+        others = self.counts.sum() - self._total(string.ascii_uppercase.encode() + b"*-.")
+        return not others and self.informative() >= 20 and not self.is_unlike_protein()
 
     def bare_alphabet(self) -> Alphabet:
         """For bytes without a header, which may be prose or anything else."""

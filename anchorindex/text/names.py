@@ -21,7 +21,7 @@ class NameTable(NamedTuple):
 
 
 @kernel
-def hash_names(names: NameTable, hashes: Ints) -> None:
+def _hash_names(names: NameTable, hashes: Ints) -> None:
     """An FNV-1a hash of each name."""
     for name in range(len(hashes)):
         value = -0x340D631B7BDDDCDB
@@ -83,12 +83,17 @@ def join_names(tables: Sequence[NameTable]) -> NameTable:
     return NameTable(np.concatenate([table.data for table in tables]), offsets_of(lengths))
 
 
+def name_hashes(table: NameTable) -> Ints:
+    hashes = ints(len(table.offsets) - 1)
+    _hash_names(table, hashes)
+    return hashes
+
+
 def repeated_names(table: NameTable) -> Iterator[tuple[int, int]]:
     """For each name that occurred before, in order: the index of the first one, and its own."""
-    hashes: Ints = ints(len(table.offsets) - 1)
-    if len(hashes) < 2:
+    if len(table.offsets) < 3:
         return
-    hash_names(table, hashes)
+    hashes = name_hashes(table)
     ordered = np.sort(hashes)
     suspects = np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])
     seen: dict[str, int] = {}
