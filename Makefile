@@ -46,7 +46,7 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks
 
 bench-scale: $(INSTALLED)
-	$(BIN)/python -m benchmarks scale human
+	$(BIN)/python -m benchmarks scale human collection
 
 clean:
 	rm -rf .venv benchmarks/work build dist *.egg-info NC_008253.anx

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import (
     AnchorIndexError,
+    ClusterError,
     CompilerError,
     IndexFileError,
     InputError,
@@ -21,10 +22,12 @@ if TYPE_CHECKING:
     from .anchors import record_anchors, sample_anchors
     from .index import Index
     from .mems import Mems
+    from .reading.paths import list_inputs
     from .reading.pattern_files import read_patterns
     from .reading.typed import typed_patterns
     from .results import Counts, Hit, Hits, Notes
     from .sampling.orders import CharacterOrder
+    from .sharded import build_collection
     from .studies.compare import compare_schemes
     from .studies.density import measure_density
 
@@ -32,6 +35,7 @@ __version__ = "0.2.0"
 __all__ = [
     "AnchorIndexError",
     "CharacterOrder",
+    "ClusterError",
     "CompilerError",
     "Counts",
     "Hit",
@@ -45,7 +49,9 @@ __all__ = [
     "Notes",
     "OutputError",
     "UsageError",
+    "build_collection",
     "compare_schemes",
+    "list_inputs",
     "measure_density",
     "read_patterns",
     "record_anchors",
@@ -58,6 +64,8 @@ _NAMES = {
     ".anchors": ("record_anchors", "sample_anchors"),
     ".index": ("Index",),
     ".mems": ("Mems",),
+    ".reading.paths": ("list_inputs",),
+    ".sharded": ("build_collection",),
     ".reading.pattern_files": ("read_patterns",),
     ".reading.typed": ("typed_patterns",),
     ".results": ("Counts", "Hit", "Hits", "Notes"),

@@ -36,6 +36,10 @@ class NoSuchFileError(InputError, FileNotFoundError):
     """A path that does not exist, and looks as if it were meant as something else."""
 
 
+class ClusterError(AnchorIndexError, RuntimeError):
+    """A Dask cluster cannot be reached, or its workers cannot do the work."""
+
+
 class CompilerError(AnchorIndexError, RuntimeError):
     """A kernel cannot be compiled or loaded in this environment."""
 
@@ -53,3 +57,7 @@ def naming_file(path: str) -> Iterator[None]:
         if error.filename is None and error.errno is not None:
             error.filename = path
         raise
+
+
+def too_new(path: str, what: str) -> IndexFileError:
+    return IndexFileError(f"{path}: {what} is from a newer anchorindex; upgrade to open it")

@@ -1,40 +1,51 @@
 """The `Index` class: every search starts here."""
 
 import functools
-import logging
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
+
 from .built import BuiltIndex
-from .errors import IndexFileError, InputError, UsageError
+from .errors import InputError, UsageError
 from .limits import DEFAULT_MIN_LENGTH, check_range
 from .reading.letters import Letters, as_bytes
+from .reading.messages import note
 from .reading.patterns import ManyPatterns, one_pattern, pattern_batches
 from .reading.settings import FileOptions
-from .results import Counts, Hit, Hits, PatternFacts, counts_from, hits_from, streamed_hits
+from .reading.sources import PathLike
+from .results import (
+    Counts,
+    Hit,
+    Hits,
+    PatternFacts,
+    counts_from,
+    genome_counts,
+    hits_from,
+    joined_counts,
+    streamed_hits,
+)
 from .runtime.arrays import Ints, joined
-from .runtime.files import is_index
 from .runtime.progress import Progress, no_progress
 from .runtime.threads import thread_count
 from .sampling.catalogue import SchemeChoice
 from .sampling.orders import CharacterOrder
-from .search.driver import Searcher
+from .search.answers import Piece, placed_together
 from .search.options import CountOptions, HitOptions, Options, checked_max_hits
-from .search.placing import Piece, placed_together
-from .storage.description import describe
-from .storage.index_file import FileIdentity, load_index, save_index
-from .storage.sections import shape_of
+from .search.searcher import Searcher
+from .storage.index_file import FileIdentity, load_index, load_shard, save_index
+from .storage.manifest import holds_indexes, shards_at
+from .text.alphabet import normal_letters
 from .text.names import each_name, name_at
 from .text.patterns import Patterns
 from .text.reference import Records
 
 if TYPE_CHECKING:
+    from .collection.searching import Collection
     from .mems import Mems
-    from .reading.references import Source
-
-PathLike = str | os.PathLike[str]
+    from .reading.opening import Source
 
 
 class Index:
@@ -43,16 +54,16 @@ class Index:
     It never changes, so threads may share it. One loaded from a file pickles as its path.
     """
 
-    def __init__(self, built: BuiltIndex, file: FileIdentity | None = None) -> None:
-        if not isinstance(built, BuiltIndex):
-            is_path = isinstance(built, str | os.PathLike)
-            meant = "load" if is_path and is_index(os.fspath(built)) else "build"
-            shown = repr(os.fspath(built)) if is_path else "..."
-            raise UsageError(
-                f"an Index is not made by calling the class; use Index.{meant}({shown})"
+    def __init__(self, searcher: "Searcher | Collection") -> None:
+        if not hasattr(searcher, "count_by_genome"):
+            path = os.fspath(searcher) if isinstance(searcher, str | os.PathLike) else None
+            call = (
+                "build(...)"
+                if path is None
+                else f"{'load' if holds_indexes(path) else 'build'}({path!r})"
             )
-        self._open: Searcher | None = Searcher(built)
-        self._file = file
+            raise UsageError(f"an Index is not made by calling the class; use Index.{call}")
+        self._open: Searcher | Collection | None = searcher
 
     @classmethod
     def build(
@@ -68,10 +79,11 @@ class Index:
         alphabet: str = "auto",
         regions: Sequence[str] = (),
         rename_duplicates: bool = False,
+        prefix_genome: bool = False,
         progress: Progress | None = None,
         **options: Unpack[FileOptions],
     ) -> "Index":
-        """Index paths, a mapping of name to sequence, such pairs, or a `pyfaidx.Fasta`.
+        """Index files and folders, a mapping of name to sequence, such pairs, or a `pyfaidx.Fasta`.
 
         Patterns of at least `min_length` letters are found through the index, shorter ones by a
         scan. The other arguments are the options of `anchorindex build`; `threads` defaults to
@@ -88,17 +100,40 @@ class Index:
             alphabet=alphabet,
             regions=regions,
             rename_duplicates=rename_duplicates,
+            prefix_genome=prefix_genome,
             **options,
         )
-        return cls(build_index(reference, choice, workers, told))
+        return cls(Searcher(build_index(reference, choice, workers, told)))
 
     @classmethod
-    def load(cls, path: PathLike, *, verify: bool = False) -> "Index":
-        """Map a saved index into memory. With `verify`, read all of it and check every checksum."""
-        return cls(*load_index(os.fspath(path), verify))
+    def load(
+        cls, path: PathLike | Iterable[PathLike], *, verify: bool = False, client: Any = None
+    ) -> "Index":
+        """Open a saved index, a collection, a folder of indexes, or several of those as one.
+
+        With `verify`, read all of it and check every checksum. With `client`, a Dask client or the
+        address of a scheduler, the shards are searched on that cluster.
+        """
+        paths = [
+            os.fspath(each)
+            for each in ([path] if isinstance(path, str | os.PathLike | bytes) else path)
+        ]
+        if len(paths) == 1 and client is None and not os.path.isdir(paths[0]):
+            return cls(Searcher(*load_index(paths[0], verify)))
+        from .collection.searching import Collection
+
+        if not paths:
+            raise UsageError("there is no index to load; give at least one path")
+        return cls(
+            Collection((shard for each in paths for shard in shards_at(each)), verify, client)
+        )
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write the index, whole or not at all. Only `force` replaces a file that is no index."""
+        if not isinstance(self._searcher, Searcher):
+            raise UsageError(
+                "a collection is saved already; copy its folder, or build one index from it"
+            )
         save_index(self._searcher.index, os.fspath(path), force)
 
     def close(self) -> None:
@@ -112,14 +147,14 @@ class Index:
         self.close()
 
     @property
-    def _searcher(self) -> Searcher:
+    def _searcher(self) -> "Searcher | Collection":
         if self._open is None:
             raise UsageError("the index is closed; load it again")
         return self._open
 
     @functools.cached_property
     def _records(self) -> Records:
-        return self._searcher.index.reference.record_table()
+        return self._searcher.records()
 
     @functools.cached_property
     def record_names(self) -> tuple[str, ...]:
@@ -134,10 +169,20 @@ class Index:
     def _record_numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.record_names)}
 
+    @functools.cached_property
+    def genome_names(self) -> tuple[str, ...]:
+        """One for each file that was read."""
+        return tuple(each_name(self._searcher.genomes().names))
+
+    @functools.cached_property
+    def record_genomes(self) -> tuple[int, ...]:
+        """For each record, an index into `genome_names`."""
+        genomes = self._searcher.genomes()
+        return tuple(genomes.of(np.arange(genomes.starts[-1])).tolist())
+
     def info(self) -> dict[str, Any]:
         """The parameters and sizes that `anchorindex info --json` prints."""
-        built = self._searcher.index
-        return describe(built.reference, built.scheme, shape_of(built))
+        return self._searcher.info()
 
     def fetch(self, record: str | int, start: int = 0, end: int | None = None) -> str:
         """`record[start:end]`, in upper case and with N for every letter that is no base."""
@@ -148,7 +193,7 @@ class Index:
         length = int(self._records.lengths[number])
         low = check_range("the start", start, 0, sys.maxsize)
         high = length if end is None else check_range("the end", end, low, sys.maxsize)
-        letters = self._searcher.index.reference.fetch(number, min(low, length), min(high, length))
+        letters = self._searcher.fetch(number, min(low, length), min(high, length))
         return letters.decode(errors="surrogateescape")
 
     def parse_region(self, region: str) -> tuple[str, int, int | None]:
@@ -157,15 +202,20 @@ class Index:
 
         return resolve_region(region, self._record_numbers)
 
-    def _options(self, both_strands: bool, threads: int | None, **more: Any) -> Options:
-        options = Options(both_strands, thread_count(threads), **more)
-        return options.checked(self._searcher.index.reference.alphabet)
+    def _options(
+        self, both_strands: bool, threads: int | None, skip_short: bool = False, **more: Any
+    ) -> Options:
+        searcher = self._searcher
+        options = Options(
+            both_strands, thread_count(threads), skip_below=searcher.min_length * skip_short, **more
+        )
+        return options.checked(searcher.alphabet)
 
     def _batches(self, patterns: ManyPatterns, qualities: bool = False) -> Iterator[Patterns]:
-        return pattern_batches(patterns, self._searcher.index.reference.alphabet, qualities)
+        return pattern_batches(patterns, self._searcher.alphabet, qualities)
 
     def _one(self, pattern: Letters) -> bytes:
-        letters = self._searcher.plain.normal(as_bytes(pattern, "the pattern"))
+        letters = normal_letters(as_bytes(pattern, "the pattern"), self._searcher.alphabet)
         if not letters:
             raise UsageError("the pattern is empty; give at least one letter")
         return letters
@@ -183,12 +233,17 @@ class Index:
         """Every occurrence, by record, start and strand; or the first `max_hits` of them."""
         letters, differences = self._one(pattern), list[int]()
         is_plain = mismatches == 0 and not degenerate and not circular
-        places = self._searcher.plain.places(letters, both_strands) if is_plain else None
+        places = self._searcher.places(letters, both_strands) if is_plain else None
         if places is None:
-            how = {"mismatches": mismatches, "degenerate": degenerate, "circular": circular}
-            hits = self._all_hits(
-                one_pattern(letters), self._options(both_strands, None, max_hits=max_hits, **how)
+            options = self._options(
+                both_strands,
+                None,
+                mismatches=mismatches,
+                degenerate=degenerate,
+                circular=circular,
+                max_hits=max_hits,
             )
+            hits = self._all_hits(one_pattern(letters), options)
             places = list(
                 zip(
                     hits.record.tolist(),
@@ -226,24 +281,22 @@ class Index:
         """The number of hits that `locate` gives."""
         letters = self._one(pattern)
         is_plain = mismatches == 0 and not degenerate and not circular
-        if is_plain and (places := self._searcher.plain.places(letters, both_strands)) is not None:
+        if is_plain and (places := self._searcher.places(letters, both_strands)) is not None:
             return len(places)
-        how = {"mismatches": mismatches, "degenerate": degenerate, "circular": circular}
-        ((_, counts),) = self._searcher.count(
-            one_pattern(letters), self._options(both_strands, None, **how)
+        options = self._options(
+            both_strands, None, mismatches=mismatches, degenerate=degenerate, circular=circular
         )
+        ((_, counts),) = self._searcher.count(one_pattern(letters), options)
         return int(counts[0])
 
     def _all_hits(self, batches: Iterable[Patterns], options: Options) -> Hits:
-        pieces: list[Piece] = []
-        searched = []
-        for answer in self._searcher.search(batches, options):
-            pieces += answer.hits
-            searched.append(
-                answer.searched._replace(patterns=answer.searched.patterns._replace(owner=None))
-            )
-        columns = placed_together(pieces, options.threads)
-        return hits_from(columns, PatternFacts.of(searched), self._records, options)
+        pieces, facts, records = list[Piece](), [], self._records
+        for searched, found in self._searcher.search(batches, options):
+            pieces += found
+            facts.append(PatternFacts.of(searched))
+        return hits_from(
+            placed_together(pieces, options.threads), PatternFacts.joined(facts), records, options
+        )
 
     def locate_many(
         self,
@@ -280,17 +333,44 @@ class Index:
             [part.count for part in self.iter_counts(patterns, both_strands, threads, **options)]
         )
 
-    def iter_counts(
+    def count_by_genome(
         self,
         patterns: ManyPatterns,
         both_strands: bool = True,
         threads: int | None = None,
         **options: Unpack[CountOptions],
+    ) -> Counts:
+        """The number of hits of each pattern in each genome that has any."""
+        return joined_counts(
+            list(self.iter_counts(patterns, both_strands, threads, by_genome=True, **options)),
+            self._searcher.genomes().names,
+        )
+
+    def iter_counts(
+        self,
+        patterns: ManyPatterns,
+        both_strands: bool = True,
+        threads: int | None = None,
+        *,
+        by_genome: bool = False,
+        **options: Unpack[CountOptions],
     ) -> Iterator[Counts]:
-        """The same a batch at a time, with the patterns' names and notes."""
-        checked = self._options(both_strands, threads, **options)
-        counted = self._searcher.count(self._batches(patterns), checked)
-        return (counts_from(searched, counts, checked) for searched, counts in counted)
+        """Either kind of count a batch at a time, with the patterns' names and notes."""
+        checked, batches = self._options(both_strands, threads, **options), self._batches(patterns)
+        if by_genome:
+            names, found = (
+                self._searcher.genomes().names,
+                self._searcher.count_by_genome(batches, checked),
+            )
+            return (
+                counts
+                for searched, parts in found
+                for counts in genome_counts(searched, parts, names)
+            )
+        return (
+            counts_from(searched, counts, checked)
+            for searched, counts in self._searcher.count(batches, checked)
+        )
 
     def iter_mems(
         self,
@@ -306,27 +386,20 @@ class Index:
         """The rows of `mems`, a part at a time. Memory follows the longest query record."""
         from .mems import streamed_mems
         from .reading.queries import read_queries
-        from .search.mems.driver import MemOptions, all_matches, query_batches
+        from .search.mems.driver import MemOptions, query_batches
 
-        built, records = self._searcher.index, self._records
-        length = built.scheme.min_length if min_length is None else min_length
+        searcher, records = self._searcher, self._records
+        length = searcher.min_length if min_length is None else min_length
         options = MemOptions(
             length, both_strands, thread_count(threads), unique, max_occurrences
         ).checked()
-        batches = query_batches(read_queries(queries, built.reference.alphabet, reading), options)
-        if options.min_length < built.scheme.min_length:
-            from .build import build_index
-
-            logging.getLogger("anchorindex").info(
-                "matches of %d letters are below the index's -l %d, so its text is indexed again "
-                "in memory",
-                options.min_length,
-                built.scheme.min_length,
+        batches = query_batches(read_queries(queries, searcher.alphabet, reading), options)
+        if options.min_length < searcher.min_length:
+            note(
+                f"matches of {length} letters are below the index's -l {searcher.min_length}, so "
+                "its text is indexed again for them"
             )
-            built = build_index(
-                built.reference, SchemeChoice("sus", options.min_length), options.threads
-            )
-        found = all_matches(built, batches, options)
+        found = searcher.matches(batches, options)
         return (
             part
             for batch, pieces in found
@@ -363,7 +436,10 @@ class Index:
         return joined_mems(list(parts), self._records)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (_reopen, (self._file,)) if self._file else (Index, (self._searcher.index,))
+        searcher = self._searcher
+        if not isinstance(searcher, Searcher):
+            return _reopen_collection, (searcher.files,)
+        return (_reopen, (searcher.file,)) if searcher.file else (index_of, (searcher.index,))
 
     def __repr__(self) -> str:
         if self._open is None:
@@ -373,8 +449,15 @@ class Index:
         return f"<Index {' '.join(f'{key}={info[key]}' for key in shown)}>"
 
 
+def index_of(built: BuiltIndex) -> Index:
+    return Index(Searcher(built))
+
+
 def _reopen(file: FileIdentity) -> Index:
-    built, found = load_index(file.path)
-    if found != file:
-        raise IndexFileError(f"{file.path}: the index has been replaced since; load it again")
-    return Index(built, found)
+    return Index(Searcher(*load_shard(*file)))
+
+
+def _reopen_collection(files: list[FileIdentity]) -> Index:
+    from .collection.searching import Collection
+
+    return Index(Collection(files))

@@ -7,6 +7,7 @@ from .errors import UsageError
 
 DEFAULT_MIN_LENGTH = 64
 DEFAULT_MEM_LENGTH = 32  # against a sequence file, which has no ℓ of its own
+DEFAULT_SHARD_SIZE = 500_000_000
 MAX_MIN_LENGTH = 1 << 20
 MAX_ORDERS = 16
 MAX_THREADS = 1024

@@ -4,17 +4,26 @@ import dataclasses
 import functools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from .errors import MissingPackageError, UsageError
-from .runtime.arrays import Bytes, Ints, Signs, joined, offsets_of
-from .search import batch
-from .search.batch import Searched
-from .search.driver import Answer
+from .runtime.arrays import Bytes, Ints, Signs, ints, joined, offsets_of
+from .search.answers import (
+    AMBIGUOUS,
+    CUT,
+    EMPTY,
+    SCANNED,
+    SKIPPED,
+    Answer,
+    GenomeCounts,
+    HitColumns,
+    Searched,
+    empty_hits,
+    smallest_advice,
+)
 from .search.options import Options
-from .search.placing import HitColumns, empty_hits
 from .text.names import NameTable, each_name, join_names, no_names, unnamed
 from .text.patterns import Patterns
 from .text.reference import Records
@@ -23,6 +32,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+Part = TypeVar("Part")
 SHOWN_ROWS = 3  # by a repr
 
 
@@ -63,17 +73,23 @@ class PatternFacts(NamedTuple):
     faster_min_length: int
 
     @classmethod
-    def of(cls, batches: Sequence[Searched]) -> "PatternFacts":
+    def of(cls, searched: Searched) -> "PatternFacts":
+        first, patterns, lengths, flags, advice = searched
+        return cls(first, patterns.names, lengths, flags, advice)
+
+    @classmethod
+    def joined(cls, batches: Sequence["PatternFacts"]) -> "PatternFacts":
+        """Of all the batches of a search."""
         return cls(
-            batches[0].first if batches else 0,
-            join_names([no_names(0), *(searched.patterns.names for searched in batches)]),
-            joined([searched.lengths for searched in batches]),
-            np.concatenate([np.empty(0, np.uint8), *(searched.flags for searched in batches)]),
-            min(filter(None, (searched.faster_min_length for searched in batches)), default=0),
+            0,
+            join_names([facts.names for facts in batches]),
+            joined([facts.lengths for facts in batches]),
+            np.concatenate([np.empty(0, np.uint8), *(facts.flags for facts in batches)]),
+            smallest_advice(facts.faster_min_length for facts in batches),
         )
 
     def notes(self) -> Notes:
-        kinds = batch.EMPTY, batch.AMBIGUOUS, batch.SCANNED, batch.SKIPPED, batch.CUT
+        kinds = EMPTY, AMBIGUOUS, SCANNED, SKIPPED, CUT
         empty, ambiguous, scanned, skipped, cut = (
             self.first + np.flatnonzero(self.flags & kind) for kind in kinds
         )
@@ -212,11 +228,13 @@ def hits_from(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Counts:
-    """The number of hits of each pattern."""
+    """The number of hits of each pattern, or of each pattern in each genome that has any."""
 
     pattern: Ints
+    genome: Ints | None  # an index into `Index.genome_names`
     count: Ints
     _patterns: PatternFacts
+    _genome_names: NameTable
 
     def __len__(self) -> int:
         return len(self.count)
@@ -226,33 +244,64 @@ class Counts:
         return self._patterns.notes()
 
     def to_pandas(self) -> "pd.DataFrame":
-        columns = {"pattern": self._patterns.categorical(self.pattern), "count": self.count}
-        return import_pandas().DataFrame(columns)
+        columns: dict[str, object] = {"pattern": self._patterns.categorical(self.pattern)}
+        if self.genome is not None:
+            columns["genome"] = categorical(each_name(self._genome_names), self.genome)
+        return import_pandas().DataFrame(columns | {"count": self.count})
 
     def __repr__(self) -> str:
-        rows = zip(self.pattern[:SHOWN_ROWS].tolist(), self.count.tolist(), strict=False)
-        return summary("Counts", len(self), [f"pattern {p}: {count:,}" for p, count in rows])
+        rows = []
+        for row in range(min(len(self), SHOWN_ROWS)):
+            genome = "" if self.genome is None else f" in genome {self.genome[row]}"
+            rows.append(f"pattern {self.pattern[row]}{genome}: {self.count[row]:,}")
+        return summary("Counts", len(self), rows)
+
+
+def _with_facts(
+    searched: Searched, parts: Iterator[Part], nothing: Part
+) -> Iterator[tuple[Part, PatternFacts]]:
+    """At least one for a batch. Its notes come with the last, since only then are they known."""
+    facts = PatternFacts.of(searched)
+    part = next(parts, nothing)
+    for following in parts:
+        yield part, facts._replace(flags=facts.flags[:0], faster_min_length=0)
+        part = following
+    yield part, facts
 
 
 def streamed_hits(answer: Answer, records: Records, options: Options) -> Iterator[Hits]:
-    """At least one for a batch. Its notes come with the last, since only then are they known."""
-    searched, pieces = (
-        answer.searched,
-        (p.placed(empty_hits(p.size)) for p in answer.hits if p.size),
+    placed = (piece.placed(empty_hits(piece.size)) for piece in answer.hits if piece.size)
+    for columns, facts in _with_facts(answer.searched, placed, empty_hits()):
+        yield hits_from(columns, facts, records, options, answer.searched.patterns)
+
+
+def genome_counts(
+    searched: Searched, parts: Iterable[GenomeCounts], names: NameTable
+) -> Iterator[Counts]:
+    filled, nothing = (
+        (part for part in parts if len(part.hits)),
+        GenomeCounts(ints(0), ints(0), ints(0)),
     )
-    facts = PatternFacts.of([searched])
-    unfinished = facts._replace(flags=facts.flags[:0], faster_min_length=0)
-    columns = next(pieces, empty_hits())
-    for following in pieces:
-        yield hits_from(columns, unfinished, records, options, searched.patterns)
-        columns = following
-    yield hits_from(
-        columns, facts._replace(flags=searched.flags), records, options, searched.patterns
+    return (Counts(*part, facts, names) for part, facts in _with_facts(searched, filled, nothing))
+
+
+def joined_counts(parts: Sequence[Counts], names: NameTable) -> Counts:
+    patterns, genomes, counts = (
+        joined([getattr(part, column) for part in parts])
+        for column in ("pattern", "genome", "count")
     )
+    facts = PatternFacts.joined([part._patterns for part in parts if len(part._patterns.flags)])
+    return Counts(patterns, genomes, counts, facts, names)
 
 
 def counts_from(searched: Searched, counts: Ints, options: Options) -> Counts:
     if options.max_hits is not None:
-        searched.flags[counts > options.max_hits] |= batch.CUT
+        searched.flags[counts > options.max_hits] |= CUT
         counts = np.minimum(counts, options.max_hits)
-    return Counts(searched.first + np.arange(len(counts)), counts, PatternFacts.of([searched]))
+    return Counts(
+        searched.first + np.arange(len(counts)),
+        None,
+        counts,
+        PatternFacts.of(searched),
+        no_names(0),
+    )

@@ -7,6 +7,7 @@ import shutil
 
 from . import (
     cliffs,
+    collection,
     mems,
     mismatches,
     orders,
@@ -32,8 +33,9 @@ SECTIONS = {
     "schemes": schemes.table,
     "scale": scale.table,
     "human": scale.human_table,
+    "collection": collection.table,
 }
-LARGE = ("scale", "human")
+LARGE = ("scale", "human", "collection")
 
 
 def _update_docs(name: str, table: str) -> None:

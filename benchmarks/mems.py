@@ -29,7 +29,7 @@ def _sections(name: str) -> list[tuple[bytes, list[bytes]]]:
     """Without the order of rows and their spacing."""
     parts = [part.splitlines() for part in (WORK / name).read_bytes().split(b">")[1:]]
     return [
-        (b" ".join(header.split()), sorted(b" ".join(row.split()) for row in rows))
+        (b" ".join(header.split()), sorted(b" ".join(row.split()) for row in rows if row.strip()))
         for header, *rows in parts
     ]
 

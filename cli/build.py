@@ -3,11 +3,11 @@
 import time
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 import anchorindex
-from anchorindex.errors import UsageError
-from anchorindex.limits import DEFAULT_MIN_LENGTH
+from anchorindex.errors import InputError, UsageError
+from anchorindex.limits import DEFAULT_MIN_LENGTH, DEFAULT_SHARD_SIZE
 from anchorindex.output.destination import check_index_output, default_index_path
 
 from . import console, options
@@ -16,7 +16,10 @@ from . import console, options
 @options.reads_references
 def build(
     reading: options.Reading,
-    inputs: options.Inputs,
+    inputs: Annotated[list[str] | None, Argument(metavar="INPUT", help=options.INPUTS_HELP)] = None,
+    infile_list: Annotated[
+        str | None, Option("--infile-list", metavar="FILE", help="More inputs, one path a line.")
+    ] = None,
     min_length: options.MinLength = DEFAULT_MIN_LENGTH,
     output: Annotated[
         str | None,
@@ -26,29 +29,50 @@ def build(
     k: options.K = None,
     r: options.R = None,
     orders: options.Orders = 1,
+    shard_size: Annotated[
+        str | None,
+        Option(
+            "--shard-size",
+            metavar="SIZE",
+            help="Write a folder of shards of about this many letters, as 500M.",
+        ),
+    ] = None,
+    append: Annotated[
+        bool, Option("--append", help="Add the inputs to the collection that -o names.")
+    ] = False,
+    scheduler: options.Scheduler = None,
     force: Annotated[bool, Option("--force", help="Replace a file that is not an index.")] = False,
     threads: options.Threads = None,
     quiet: Annotated[bool, Option("-q", "--quiet", help="Print only warnings and errors.")] = False,
 ) -> None:
-    """Index sequences or text into one self-contained .anx file."""
+    """Index sequences or text into one self-contained .anx file, or a folder of shards."""
     started, console.state.quiet = time.monotonic(), quiet
+    if not inputs and infile_list is None:
+        raise UsageError("no INPUT; name files or folders, or a list of them with --infile-list")
     if output == "-":
         raise UsageError("an index cannot be written to stdout; give -o a file name")
-    path = default_index_path(inputs[0]) if output is None else output
-    check_index_output(path, force, inputs)
-    index = anchorindex.Index.build(
-        inputs,
-        min_length,
-        scheme,
-        threads,
-        orders=orders,
-        k=k,
-        r=r,
-        progress=console.progress,
-        **reading,
-    )
-    console.progress(f"writing {path}")
-    index.save(path, force=force)
+    is_sharded = shard_size is not None or append
+    if scheduler is not None and not is_sharded:
+        raise UsageError("a cluster builds shards; add --shard-size, or leave out --scheduler")
+    given = [*(inputs or []), *([] if infile_list is None else [infile_list])]
+    path = default_index_path(given[0], "" if is_sharded else ".anx") if output is None else output
+    files = anchorindex.list_inputs(inputs or [], infile_list)
+    if not files:
+        raise InputError(f"{infile_list}: this list names no file; list one path a line")
+    how: dict[str, Any] = {"orders": orders, "k": k, "r": r, "progress": console.progress} | reading
+    if is_sharded:
+        how |= {
+            "shard_size": DEFAULT_SHARD_SIZE if shard_size is None else shard_size,
+            "append": append,
+            "force": force,
+            "client": scheduler,
+        }
+        index = anchorindex.build_collection(files, path, min_length, scheme, threads, **how)
+    else:
+        check_index_output(path, force, [*given, *files])
+        index = anchorindex.Index.build(files, min_length, scheme, threads, **how)
+        console.progress(f"writing {path}")
+        index.save(path, force=force)
     if not quiet:
         console.say(f"Built {path} in {time.monotonic() - started:.1f} s")
         _summarise(index.info())
@@ -60,6 +84,9 @@ def _summarise(info: dict[str, Any]) -> None:
     unit = unit_of(info["alphabet"])
     length, indexed, total = info["length"], info["indexed_length"], info["total_bytes"]
     records = console.counted(info["records"], "record")
+    if "shards" in info:
+        genomes, shards = (console.counted(info[f"{noun}s"], noun) for noun in ("genome", "shard"))
+        records += f" of {genomes} in {shards}"
     masked = f", {length - indexed:,} of them N or the like" if indexed < length else ""
     full = suffix_array_bytes(indexed) + total - info["index_bytes"]
     ratio = f"{full / total:.1f}x smaller" if full > total else "no smaller"

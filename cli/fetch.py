@@ -11,7 +11,7 @@ from . import console, options
 
 def fetch(
     regions: Annotated[list[str], Argument(metavar="REGION", help="NAME or NAME:FIRST-LAST.")],
-    index: options.Indexes = None,
+    indexes: options.Indexes = None,
     output: options.Output = None,
 ) -> None:
     """Print parts of an index's records as FASTA, like samtools faidx.
@@ -20,6 +20,6 @@ def fetch(
     """
     from anchorindex.output.sequences import fasta_lines
 
-    path = options.default_index() if index is None else index
-    console.check_destination(output, [path])
-    console.write(fasta_lines(anchorindex.Index.load(path), regions), output)
+    paths = indexes or [options.default_index()]
+    console.check_destination(output, paths)
+    console.write(fasta_lines(anchorindex.Index.load(paths), regions), output)

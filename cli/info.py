@@ -22,7 +22,8 @@ def info(file: options.IndexFile, as_json: options.Json = False) -> None:
         ("min length", str(facts["min_length"])),
         *(
             (key.replace("_", " "), f"{facts[key]:,}")
-            for key in ("records", "length", "indexed_length", "anchors")
+            for key in ("shards", "genomes", "records", "length", "indexed_length", "anchors")
+            if key in facts
         ),
         ("density factor", f"{facts['density_factor']:.3f}"),
     ]

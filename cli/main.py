@@ -32,7 +32,7 @@ _M_ARENA_MAX = -8
 _ENDING_SIGNALS = "INT TERM HUP QUIT USR1 USR2 XCPU ALRM VTALRM PROF PWR BREAK"
 _REMEDIES = {
     errno.ENOENT: "check the path",
-    errno.EISDIR: "name the files in it instead",
+    errno.EISDIR: "name a file in it instead",
     errno.EACCES: "check its permissions",
 }
 

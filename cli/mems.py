@@ -8,7 +8,7 @@ from typer import Argument, Option
 import anchorindex
 from anchorindex.errors import UsageError
 from anchorindex.limits import DEFAULT_MEM_LENGTH
-from anchorindex.output.destination import is_index
+from anchorindex.output.destination import holds_indexes
 
 from . import console, options
 
@@ -22,7 +22,10 @@ _LONGEST_WINDOW = 1024  # A longer one would save nothing beside the text itself
 def mems(
     reading: options.Reading,
     reference: Annotated[
-        str, Argument(metavar="REFERENCE", help="An index, or a file to index in memory.")
+        str,
+        Argument(
+            metavar="REFERENCE", help="An index, a collection, or sequences to index in memory."
+        ),
     ],
     queries: Annotated[list[str], Argument(metavar="QUERY", help="What build takes; - is stdin.")],
     min_length: Annotated[
@@ -57,6 +60,7 @@ def mems(
     forward_only: options.ForwardOnly = False,
     output: options.Output = None,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Find all maximal exact matches between a reference and queries.
 
@@ -73,13 +77,18 @@ def mems(
         from anchorindex.output.plots import check_plot
 
         check_plot(plot, [reference, *queries])
-    if is_index(reference):
+    if holds_indexes(reference):
         if reading != options.of_files(reading):
             raise UsageError(
                 f"{reference}: an index is compared as it is; leave out the options for reading a "
                 "reference"
             )
-        index = anchorindex.Index.load(reference)
+        index = anchorindex.Index.load(reference, client=scheduler)
+    elif scheduler is not None:
+        raise UsageError(
+            f"{reference}: a cluster searches saved shards; build them first, or leave out "
+            "--scheduler"
+        )
     else:
         min_length = DEFAULT_MEM_LENGTH if min_length is None else min_length
         window = min(min_length, _LONGEST_WINDOW)

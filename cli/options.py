@@ -15,14 +15,13 @@ SCHEME_HELP = (
     "sus, sus-tuned, sus-lex, sus-alternating, bd, bd-random, or minimizer- followed by random, "
     "lex, antilex, alternating, abb, abb-plus, decycling or greedy."
 )
+INPUTS_HELP = "Sequences, text, an index or a folder; - is stdin."
 
 Inputs = Annotated[
     list[str],
-    Argument(
-        metavar="INPUT", help="Sequences in any format that is read, text or an index; - is stdin."
-    ),
+    Argument(metavar="INPUT", help=INPUTS_HELP),
 ]
-IndexFile = Annotated[str, Argument(metavar="FILE", help="An index (.anx).")]
+IndexFile = Annotated[str, Argument(metavar="FILE", help="An index (.anx), or a folder of them.")]
 MinLength = Annotated[
     int,
     Option(
@@ -59,13 +58,18 @@ Plot = Annotated[
 
 
 Indexes = Annotated[
-    str | None,
+    list[str] | None,
     Option(
         "-x",
         "--index",
-        metavar="FILE",
-        help="[default: $ANCHORINDEX_INDEX, else the only .anx in this folder]",
+        metavar="PATH",
+        help="An index or a collection; repeatable. "
+        "[default: $ANCHORINDEX_INDEX, else the only .anx in this folder]",
     ),
+]
+Scheduler = Annotated[
+    str | None,
+    Option("--scheduler", metavar="ADDRESS", help="Run the shards on this Dask cluster."),
 ]
 ForwardOnly = Annotated[bool, Option("-P", "--forward-only", help="Ignore the reverse strand.")]
 
@@ -131,6 +135,12 @@ _OF_REFERENCES: dict[str, tuple[Any, Any]] = {
             ),
         ],
         None,
+    ),
+    "prefix_genome": (
+        Annotated[
+            bool, Option("--prefix-genome", help="Name records GENOME#NAME, after their files.")
+        ],
+        False,
     ),
     "rename_duplicates": (
         Annotated[

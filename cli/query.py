@@ -30,11 +30,14 @@ def query(
             help="FASTA, FASTQ, a table or one pattern a line; - is stdin; repeatable.",
         ),
     ] = None,
-    index: options.Indexes = None,
+    indexes: options.Indexes = None,
     style: Annotated[
         str | None, Option("--format", metavar="NAME", help="tsv, bed, paf or sam. [default: tsv]")
     ] = None,
     count: Annotated[bool, Option("--count", help="Print each pattern's number of hits.")] = False,
+    by_genome: Annotated[
+        bool, Option("--by-genome", help="With --count: in each genome that has any.")
+    ] = False,
     max_hits: Annotated[
         int | None, Option("--max-hits", metavar="N", help="Keep a pattern's first N hits.")
     ] = None,
@@ -53,6 +56,7 @@ def query(
     ] = False,
     output: options.Output = None,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Find every occurrence of each pattern, exactly or with mismatches.
 
@@ -68,9 +72,11 @@ def query(
     style = console.chosen_format(style, HIT_FORMATS, None if count else output)
     if count and style != "tsv":
         raise UsageError(f"counts have no {style} form; leave out --count or --format")
-    path = options.default_index() if index is None else index
-    console.check_destination(output, [path, *pattern_files])
-    opened = anchorindex.Index.load(path)
+    if by_genome and not count:
+        raise UsageError("--by-genome is a way to count; add --count")
+    paths = indexes or [options.default_index()]
+    console.check_destination(output, [*paths, *pattern_files])
+    opened = anchorindex.Index.load(paths, client=scheduler)
     sources = [
         anchorindex.typed_patterns(patterns),
         *(anchorindex.read_patterns(f, **reading) for f in pattern_files),
@@ -80,7 +86,9 @@ def query(
     how |= {"max_hits": max_hits, "skip_short": skip_short}
     is_exact, tally = not mismatches and not degenerate, _Tally()
     if count:
-        lines = count_lines(tally.watching(opened.iter_counts(*asked, **how)))
+        lines = count_lines(
+            tally.watching(opened.iter_counts(*asked, by_genome=by_genome, **how)), by_genome
+        )
     else:
         hits = tally.watching(opened.search(*asked, matched=needs_letters(style, is_exact), **how))
         if style == "sam":

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pytest
 from anchorindex_cli.main import run
-from texts import fasta, random_text
+from texts import fasta, mutated, patterns_for, random_text
 
 from anchorindex.search.seeds import EVERY_POSITION
 
@@ -74,6 +74,23 @@ def indexed(genome, cli):
 
 
 @pytest.fixture
+def strains(folder):
+    """A folder `genomes` of related files whose contigs share names, and their prefixed records."""
+    source, records = random.Random(2), {}
+    core = random_text(source, 900) + b"ACG" * 30
+    (folder / "genomes").mkdir()
+    for number in range(7):
+        own = mutated(source, core, 0.01)
+        contigs = {"c1": own[:500] + b"NN" + own[500:], "c2": random_text(source, 200) + core[:90]}
+        (folder / "genomes" / f"s{number}.fa").write_bytes(fasta(contigs))
+        records |= {f"s{number}#{name}": text for name, text in contigs.items()}
+    patterns = [*patterns_for(source, records, 24, 40), b"ACG" * 9, b"GAT", core[:60]]
+    (folder / "probes.fa").write_bytes(fasta({f"p{i}": p for i, p in enumerate(patterns)}))
+    (folder / "query.fa").write_bytes(fasta({"a": core, "b": records["s3#c2"], "c": core[400:]}))
+    return records
+
+
+@pytest.fixture
 def tiny_limits(monkeypatch):
     """Every bound on memory and on the size of a task, small enough for small inputs to meet."""
     limits = {
@@ -83,7 +100,7 @@ def tiny_limits(monkeypatch):
         "search.checking.CANDIDATES_AT_ONCE": 24,
         "search.driver._ROWS_AT_ONCE": 7,
         "search.driver._SCANNED_PATTERNS": 8,
-        "search.driver.MOST_PLAIN_PATTERNS": 0,
+        "search.searcher.MOST_PLAIN_PATTERNS": 0,
         "search.scan._TASK": 30,
         "search.scan._FIRST_WAVE": 5,
         "search.scan._WASTE": -(10**9),

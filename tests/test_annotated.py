@@ -4,9 +4,9 @@ import gzip
 import lzma
 import re
 import struct
-from pathlib import Path
 
 import pytest
+from anx import index_bytes
 from texts import fasta
 
 from anchorindex import AnchorIndexError, Index, read_patterns
@@ -86,11 +86,6 @@ WRITERS = [genbank, embl, gff, two_bit]
 @pytest.fixture
 def records(genome):
     return {"AB000001.2": genome["chr1"][:1501], "AB000002.1": genome["chr2"][700:1100]}
-
-
-def index_bytes(source, **options):
-    Index.build(source, 16, **options).save("built.anx")
-    return Path("built.anx").read_bytes()
 
 
 @pytest.mark.parametrize("write", WRITERS)

@@ -147,7 +147,7 @@ def test_which_index_is_used(indexed, cli, monkeypatch):
         (["query", "ACGT", "--max-hits", 0], 2, "--max-hits"),
         (["query", "ACGT", "--colour"], 2, "--colour"),
         (["build"], 2, "INPUT"),
-        (["build", "."], 1, "Is a directory"),
+        (["query", "-f", "."], 1, "Is a directory"),
         (["build", "genome.fa", "gone.fa"], 1, "gone.fa"),
         (["build", "genome.fa", "-l", 0], 2, "from 1 to 1,048,576"),
         (["build", "genome.fa", "-l", 10**30], 2, "from 1 to 1,048,576"),

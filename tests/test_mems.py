@@ -165,7 +165,7 @@ def test_the_library(indexed, folder, caplog):
     assert len(index.mems([])) == len(index.mems({}).to_pandas()) == 0
     with caplog.at_level("INFO"):
         assert len(index.mems([piece[-20:]], 20)) == 2
-    assert "indexed again in memory" in caplog.text
+    assert "indexed again" in caplog.text
     for options in ({"unique": "yes"}, {"min_length": 0}, {"max_occurrences": 0}):
         with pytest.raises(AnchorIndexError):
             index.iter_mems("q.fq", **options)

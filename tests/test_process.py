@@ -9,6 +9,7 @@ import subprocess
 import sys
 
 import pytest
+from anx import without_genomes
 from texts import fasta
 
 from anchorindex import Index
@@ -31,7 +32,7 @@ def test_stdin_and_process_substitution(indexed, folder):
         ).returncode
         == 0
     )
-    assert len({(folder / f"{name}.anx").read_bytes() for name in ("genome", "stdin", "pipe")}) == 1
+    assert len({without_genomes(f"{name}.anx") for name in ("genome", "stdin", "pipe")}) == 1
     found = shell(
         "anchorindex query -x stdin.anx -f - --format bed -o /dev/stdout",
         input=indexed["chr1"][:50].decode(),

@@ -13,6 +13,7 @@ import zlib
 
 import oracles
 import pytest
+from anx import index_bytes
 from texts import PROTEIN, fasta, fastq, random_text
 
 from anchorindex import AnchorIndexError, Index, InputWarning
@@ -84,12 +85,6 @@ VARIANTS = {
     "soft-masked": on_lines(lambda line: line[:30].lower() + line[30:]),
     "RNA": on_lines(lambda line: line.replace(b"T", b"U")),
 }
-
-
-def index_bytes(source, **options):
-    Index.build(source, 16, **options).save("built.anx")
-    with open("built.anx", "rb") as file:
-        return file.read()
 
 
 @pytest.fixture(params=[None, 7], ids=["whole", "in small blocks"])

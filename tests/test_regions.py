@@ -4,10 +4,11 @@ import os
 import oracles
 import pyfaidx
 import pytest
+from anx import without_genomes
 from texts import fasta, hit_lists, patterns_for
 
 from anchorindex import Index
-from anchorindex.reading import references, sources
+from anchorindex.reading import opening, sources
 
 REGIONS = [
     "chr2:1,001-1.5k",
@@ -35,11 +36,11 @@ def test_every_route_gives_one_index_in_the_original_coordinates(rng, genome, fo
     assert sorted(os.listdir()) == ["genome.fa", "packed.fa.gz"]
     with pyfaidx.Fasta("genome.fa") as opened:
         indexes.append(Index.build(opened, 20, regions=REGIONS))
-    monkeypatch.delattr(references, "cut_to_regions")  # With a .fai, the file must not be streamed.
+    monkeypatch.delattr(opening, "cut_to_regions")  # With a .fai, the file must not be streamed.
     indexes.append(Index.build("genome.fa", 20, regions=REGIONS))
     for number, index in enumerate(indexes):
         index.save(f"{number}.anx")
-    assert len({(folder / f"{number}.anx").read_bytes() for number in range(5)}) == 1
+    assert len({without_genomes(f"{number}.anx") for number in range(5)}) == 1
     patterns = patterns_for(rng, genome, 20, 300) + patterns_for(rng, masked(genome), 20, 100)
     assert hit_lists(indexes[0], patterns) == [oracles.hits(masked(genome), p) for p in patterns]
     assert indexes[0].info()["length"] == 990

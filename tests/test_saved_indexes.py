@@ -1,12 +1,14 @@
 """Indexes saved by a release open, whole, in every later one."""
 
+import shutil
 from pathlib import Path
 
 import oracles
 import pytest
+from anx import without_genomes
 from texts import PROTEIN, hit_lists, patterns_for
 
-from anchorindex import CharacterOrder, Index
+from anchorindex import CharacterOrder, Index, build_collection
 from anchorindex.sampling.catalogue import SCHEME_NAMES
 from anchorindex.storage.container import FORMAT_VERSION
 
@@ -54,4 +56,17 @@ def test_every_machine_builds_the_same_bytes(name, tmp_path):
     source, options = BUILDS[name]
     Index.build(SAVED / source, MIN_LENGTH, **options).save(tmp_path / "built.anx")
     saved = SAVED / f"v{FORMAT_VERSION}" / f"{name}.anx"
-    assert (tmp_path / "built.anx").read_bytes() == saved.read_bytes()
+    assert without_genomes(tmp_path / "built.anx") == without_genomes(saved)
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("collection-v*")), ids=lambda p: p.name)
+def test_a_saved_collection_gives_every_hit_and_can_grow(rng, path, folder):
+    shutil.copytree(path, "saved")
+    index, own = Index.load("saved", verify=True), records_of("dna.fa")
+    assert (index.genome_names, index.info()["shards"]) == (("dna", "dna_2", "dna_3"), 2)
+    grown = build_collection(shutil.copy(SAVED / "dna.fa", "new.fa"), "saved", append=True)
+    for each in (index, grown):
+        records = {f"{genome}#{name}": own[name] for genome in each.genome_names for name in own}
+        patterns = patterns_for(rng, records, MIN_LENGTH, 30)
+        assert hit_lists(each, patterns) == [oracles.hits(records, pattern) for pattern in patterns]
+    assert grown.genome_names[-1] == "new"

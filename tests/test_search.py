@@ -16,6 +16,7 @@ from texts import (
 )
 
 from anchorindex import AnchorIndexError, CharacterOrder, Hit, Index, build
+from anchorindex.index import index_of
 from anchorindex.sampling.catalogue import SCHEME_NAMES, SchemeChoice
 from anchorindex.sorting import anchors, items, members
 from anchorindex.storage import sections
@@ -118,7 +119,7 @@ def test_coordinates_past_32_bits(rng):
     for name, letters, skipped in (("long", first, 2**32 + 5), ("next", second, 2**31)):
         builder.add(Chunk.opening(name))
         builder.add(Chunk.continuing(letters, skipped))
-    index = Index(build.build_index(builder.finish(), SchemeChoice("sus", 20), 1))
+    index = index_of(build.build_index(builder.finish(), SchemeChoice("sus", 20), 1))
     expected = [[("long", 2**32 + 5, 2**32 + 104, "+")], [("next", 2**31 + 90, 2**31 + 99, "+")]]
     assert hit_lists(index, [first, second[90:]]) == expected
     assert index.locate(first) == expected[0]

@@ -4,40 +4,16 @@ import multiprocessing
 import os
 import pickle
 import struct
-import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import oracles
 import pytest
+from anx import read_sections, write_sections
 from texts import hit_lists, patterns_for, random_text
 
 from anchorindex import AnchorIndexError, Index
 from anchorindex.sampling import anchors as sampling
 from anchorindex.sorting import items
-
-
-def read_sections(data):
-    """The container, read as docs/format.md describes it."""
-    magic, version, count, size = struct.unpack_from("<8sIIQ", data)
-    assert (magic, version, size) == (b"\x89ANX\r\n\x1a\n", 2, len(data))
-    entries = [struct.unpack_from("<20sIQQ", data, 24 + 40 * i) for i in range(count)]
-    return {name.rstrip(b"\0").decode(): data[at : at + length] for name, _, at, length in entries}
-
-
-def write_sections(sections):
-    start = -(-(28 + 40 * len(sections)) // 64) * 64
-    table = body = b""
-    for name, content in sections.items():
-        padded = bytes(content) + bytes(-len(content) % 64)
-        table += struct.pack(
-            "<20sIQQ", name.encode(), zlib.crc32(padded), start + len(body), len(content)
-        )
-        body += padded
-    header = (
-        struct.pack("<8sIIQ", b"\x89ANX\r\n\x1a\n", 2, len(sections), start + len(body)) + table
-    )
-    header = header.ljust(start - 4, b"\0")
-    return header + struct.pack("<I", zlib.crc32(header)) + body
 
 
 @pytest.fixture
@@ -119,7 +95,7 @@ def test_each_kind_of_bad_file_has_its_own_message(saved, folder, cli):
         for content in contents:
             (folder / "bad").write_bytes(content)
             assert cli("query", "-x", "bad", "ACGT").refused(1, "bad:", message)
-    assert cli("info", ".").refused(1, "regular file")
+    assert cli("info", os.devnull).refused(1, "regular file")
     assert cli("info", "gone").refused(1, "gone", "No such file")
 
 
@@ -148,7 +124,7 @@ def test_verify_sees_any_changed_byte(saved, folder, cli):
 )
 def test_damage_behind_valid_checksums_is_refused_or_harmless(rng, genome, folder, options):
     """`make test` also runs this with bounds checks compiled in, where a wild read aborts."""
-    Index.build(genome, 16, **options).save("good.anx")
+    Index.build("genome.fa", 16, **options).save("good.anx")
     good, patterns = (
         read_sections((folder / "good.anx").read_bytes()),
         patterns_for(rng, genome, 16, 12),
@@ -179,6 +155,10 @@ def test_damage_behind_valid_checksums_is_refused_or_harmless(rng, genome, folde
             continue
         assert hit_lists(index, patterns) is not None
         assert all(hit.start >= 0 for pattern in patterns[:4] for hit in index.locate(pattern))
+        if name.startswith("genome"):
+            assert index.count_by_genome(patterns).to_pandas()["count"].sum() == len(
+                index.locate_many(patterns)
+            )
         outcomes.add("answered")
     assert outcomes == {"refused", "answered"}
 

@@ -8,9 +8,9 @@ from ..runtime.files import (
     check_index_output,
     check_output,
     discard_staged_files,
-    is_index,
     replacing,
 )
+from ..storage.manifest import holds_indexes
 from .compression import compressed
 
 __all__ = [
@@ -19,13 +19,16 @@ __all__ = [
     "default_index_path",
     "discard_staged_files",
     "format_in_name",
-    "is_index",
+    "holds_indexes",
     "write_file",
 ]
 
 
-def default_index_path(first_input: str) -> str:
-    return f"{stem(first_input)}.anx"
+def default_index_path(first_input: str, suffix: str = ".anx") -> str:
+    is_folder = os.path.isdir(first_input)
+    return (
+        os.path.basename(os.path.abspath(first_input)) if is_folder else stem(first_input)
+    ) + suffix
 
 
 def write_file(pieces: Iterable[bytes], path: str) -> None:

@@ -65,11 +65,15 @@ def hit_lines(batches: Iterable[Hits], style: str, is_exact: bool) -> Iterator[b
     return with_header(header if style == "tsv" else "", lines())
 
 
-def count_lines(batches: Iterable[Counts]) -> Iterator[bytes]:
+def count_lines(batches: Iterable[Counts], by_genome: bool) -> Iterator[bytes]:
     def lines(counts: Counts) -> Iterator[bytes]:
-        names = pattern_names(counts._patterns, counts.pattern)
-        return format_rows(tabbed("{pattern} {count}"), {"pattern": names, "count": counts.count})
+        columns: dict[str, Column] = {
+            "patternName": pattern_names(counts._patterns, counts.pattern),
+            "count": counts.count,
+        }
+        if counts.genome is not None:
+            columns["genome"] = Names(printable_names(counts._genome_names), counts.genome)
+        return format_rows(tabbed(" ".join(f"{{{field}}}" for field in header.split())), columns)
 
-    return with_header(
-        tabbed("patternName count"), itertools.chain.from_iterable(map(lines, batches))
-    )
+    header = "patternName genome count" if by_genome else "patternName count"
+    return with_header(tabbed(header), itertools.chain.from_iterable(map(lines, batches)))

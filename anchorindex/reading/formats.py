@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from ..errors import InputError
 from ..runtime.files import INDEX_MAGIC
 from .head import Head
-from .sources import is_named_like_any_sequences
+from .sources import is_named_like_a_genome
 
 
 class Format(enum.Enum):
@@ -107,7 +107,7 @@ def refuse_lists(label: str, head: Head) -> None:
     lines = [os.fsdecode(line) for line in head.lines()[:20]]
 
     def is_path(line: str) -> bool:
-        is_suggestive = is_named_like_any_sequences(line) and (" " not in line or line[0] in "/~")
+        is_suggestive = is_named_like_a_genome(line) and (" " not in line or line[0] in "/~")
         return is_suggestive or (not line.isalpha() and "\0" not in line and os.path.isfile(line))
 
     if lines and sum(map(is_path, lines)) > 0.8 * len(lines):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import UsageError
 from ..runtime.arrays import offsets_of
+from ..runtime.threads import spans
 from ..text.alphabet import EVIDENCE, WHITESPACE, Alphabet, Census
 from ..text.names import each_name, name_at, table_of
 from ..text.reference import Chunk, Reference
@@ -106,23 +107,30 @@ def pairs_input(pairs: Iterable[tuple[str, Letters]], alphabet: Alphabet | None)
     return Input(label, chosen, chunks_of(records()))
 
 
-def saved_input(path: str, reference: Reference) -> Input:
-    """The records of an index, with its gaps as letters that were skipped."""
+def saved_inputs(path: str, reference: Reference) -> Iterator[Input]:
+    """One for each genome of an index. Gaps in DNA come back as N, and others as skipped."""
+    names, lengths = (
+        list(each_name(reference.names)),
+        np.diff(reference.layout.record_starts).tolist(),
+    )
 
-    def chunks() -> Iterator[Chunk]:
-        lengths = np.diff(reference.layout.record_starts).tolist()
-        for record, (name, length) in enumerate(
-            zip(each_name(reference.names), lengths, strict=True)
-        ):
-            yield Chunk.opening(name)
+    def chunks(records: range) -> Iterator[Chunk]:
+        for record in records:
+            yield Chunk.opening(names[record])
+            if reference.alphabet is Alphabet.DNA:
+                for span in spans(lengths[record], BLOCK_BYTES):
+                    yield Chunk.continuing(reference.fetch(record, span.start, span.stop))
+                continue
             passed_on = 0
-            for place, letters in itertools.chain(
-                reference.pieces(record, 0, length), [(length, b"")]
-            ):
+            for place, letters in [
+                *reference.pieces(record, 0, lengths[record]),
+                (lengths[record], b""),
+            ]:
                 yield Chunk.continuing(letters, place - passed_on)
                 passed_on = place + len(letters)
 
-    return Input(path, reference.alphabet, chunks())
+    for first, stop in itertools.pairwise(reference.genome_table("").starts.tolist()):
+        yield Input(path, reference.alphabet, chunks(range(first, stop)))
 
 
 def with_gaps_handled(source: Input, settings: Settings) -> Input:

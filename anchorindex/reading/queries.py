@@ -8,7 +8,7 @@ from ..text.alphabet import Alphabet, Census
 from ..text.reference import Chunk, Reference, ReferenceBuilder
 from .inputs import Input
 from .letters import is_bare_sequence
-from .references import inputs_of, normal_source
+from .opening import inputs_of, normal_source
 from .settings import FileOptions, settings_of
 
 BATCH_LETTERS = 1 << 22

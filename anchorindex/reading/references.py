@@ -2,141 +2,24 @@
 
 import bisect
 import dataclasses
-import io
 import itertools
-import os
-import re
-import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+from collections.abc import Iterable, Sequence
+from typing import Unpack
 
 import numpy as np
 
-from ..errors import InputError, NoSuchFileError, UsageError
+from ..errors import InputError, UsageError
 from ..runtime.arrays import GrowingArray, Ints
-from ..runtime.files import is_index
 from ..runtime.progress import Progress, no_progress
-from ..storage.index_file import load_index
-from ..text.alphabet import Alphabet, Census, parse_alphabet
-from ..text.names import name_at, rename_repeats, repeated_names
-from ..text.reference import Reference, ReferenceBuilder
-from .files import file_input
-from .indexed_fasta import fasta_chunks, open_indexed
-from .inputs import Input, pairs_input, saved_input, with_gaps_handled
-from .letters import Letters, is_bare_sequence, is_pair
+from ..text.alphabet import Alphabet, parse_alphabet
+from ..text.names import each_name, made_distinct, name_at, repeated_names, table_of, with_prefix
+from ..text.reference import Genomes, Reference, ReferenceBuilder
+from .inputs import Input
 from .messages import warn
-from .regions import Regions, cut_to_regions
-from .settings import FileOptions, Settings, settings_of
-from .sources import STDIN
-
-if TYPE_CHECKING:
-    import pyfaidx
-
-PathLike: TypeAlias = "str | os.PathLike[str]"
-Sequences = Mapping[str, Letters] | Iterable[tuple[str, Letters]]
-Source: TypeAlias = "PathLike | Iterable[PathLike] | Sequences | pyfaidx.Fasta"
-
-
-def _paths_of(source: Any) -> list[str]:
-    given = list(source)
-    if not given or not all(isinstance(path, str | os.PathLike) for path in given):
-        raise UsageError(
-            "the source is no path, list of paths, mapping or pairs of name and sequence, or "
-            "pyfaidx.Fasta; give one of these"
-        )
-    paths = [os.fsdecode(path) for path in given]
-    if paths.count(STDIN) > 1:
-        raise UsageError("stdin can be read only once; give - once")
-    for path in paths:
-        if is_bare_sequence(path) or re.match(">.*\n", path):
-            raise NoSuchFileError(
-                f"{path[:30]!r}{'...' * (len(path) > 30)} is no file but looks like a sequence; "
-                "put it in a FASTA file, or give it a name, as in Index.build({'name': sequence})"
-            )
-        if path != STDIN:
-            os.stat(path)  # A misspelt last file should not wait for the others to be read.
-    return paths
-
-
-def _is_pyfaidx(source: Any) -> bool:
-    return "pyfaidx" in sys.modules and isinstance(source, sys.modules["pyfaidx"].Fasta)
-
-
-def normal_source(source: Any) -> Any:
-    """A `pyfaidx.Fasta`, an iterator of pairs, or a list of paths."""
-    if _is_pyfaidx(source):
-        return source
-    if isinstance(source, Mapping):
-        return iter(source.items())
-    single = isinstance(source, str | os.PathLike | io.IOBase) or not isinstance(source, Iterable)
-    remaining = iter([source] if single else source)
-    first = list(itertools.islice(remaining, 1))
-    everything = itertools.chain(first, remaining)
-    return everything if first and is_pair(first[0]) else _paths_of(everything)
-
-
-def _is_saved(path: str, alphabet: Alphabet | None) -> bool:
-    """As text, an index is a file like any other, unless it is an index of text."""
-    return is_index(path) and (
-        alphabet is not Alphabet.TEXT or load_index(path)[0].reference.alphabet is alphabet
-    )
-
-
-def _saved_reference(path: str, alphabet: Alphabet | None) -> Reference:
-    """Checked in full, since damage would pass into the new index under valid checksums."""
-    reference = load_index(path, verify=True)[0].reference
-    if alphabet not in (None, reference.alphabet):
-        raise InputError(
-            f"{path}: this index keeps its letters as {reference.alphabet}; "
-            "leave out --alphabet, or build from the original file"
-        )
-    return reference
-
-
-def inputs_of(source: Any, settings: Settings, regions: Regions | None = None) -> Iterator[Input]:
-    """Each with the alphabet of its start, which is told before any region is cut from it."""
-
-    def cut(whole: Input, fasta: Any = None) -> Input:
-        whole = _with_alphabet(whole)
-        if regions is None:
-            return whole
-        if fasta is not None and not settings.ignore_gaps:  # Then the regions can be fetched.
-            return with_gaps_handled(whole._replace(chunks=fasta_chunks(fasta, regions)), settings)
-        return whole._replace(chunks=cut_to_regions(whole.label, whole.chunks, regions))
-
-    alphabet = settings.alphabet
-    if _is_pyfaidx(source):
-        whole = Input(str(source.filename), alphabet, fasta_chunks(source, None))
-        yield cut(with_gaps_handled(whole, settings), source)
-    elif not isinstance(source, list):
-        yield cut(with_gaps_handled(pairs_input(source, alphabet), settings))
-    else:
-        is_fetchable = regions and alphabet is not Alphabet.TEXT and not settings.full_names
-        for path in source:
-            if _is_saved(path, alphabet):
-                yield cut(saved_input(path, _saved_reference(path, alphabet)))
-            elif is_fetchable and (fasta := open_indexed(path)) is not None:
-                with fasta:
-                    yield cut(file_input(path, settings), fasta)
-            else:
-                yield cut(file_input(path, settings))
-
-
-def _with_alphabet(source: Input) -> Input:
-    """Read ahead until the letters tell DNA from protein; None if there are no letters."""
-    if source.alphabet:
-        return source
-    census, seen = Census(), []
-    for chunk in source.chunks:
-        seen.append(chunk)
-        if census.add(chunk.letters):
-            break
-    alphabet = census.sequence_alphabet() if census.counts.any() else None
-    if alphabet is Alphabet.PROTEIN and census.is_unlike_protein():
-        raise InputError(
-            f"{source.label}: these letters read as neither DNA nor protein; choose an --alphabet"
-        )
-    return Input(source.label, alphabet, itertools.chain(seen, source.chunks))
+from .opening import Source, inputs_of, is_pyfaidx, is_saved, normal_source, saved_reference
+from .paths import name_genomes
+from .regions import Regions
+from .settings import FileOptions, settings_of
 
 
 class _Origins:
@@ -151,32 +34,78 @@ class _Origins:
         self.labels.append(label)
         self.first_records.append(self.lines.size)
 
+    def input_of(self, record: int) -> int:
+        return bisect.bisect_right(self.first_records, record) - 1
+
     def place_of(self, record: int) -> str:
-        label = self.labels[bisect.bisect_right(self.first_records, record) - 1]
+        label = self.labels[self.input_of(record)]
         return f"{label}, line {line}" if (line := self.lines.values[record]) else label
 
 
 def read_reference(
     source: Source,
     progress: Progress = no_progress,
+    genome_names: Sequence[str] | None = None,
     *,
     alphabet: str = "auto",
     regions: Sequence[str] | None = (),
     rename_duplicates: bool = False,
+    prefix_genome: bool = False,
     **options: Unpack[FileOptions],
 ) -> Reference:
+    """`genome_names` are for a shard, whose genomes are named among all of the collection's."""
     listed = [regions] if isinstance(regions, str) else [] if regions is None else list(regions)
-    wanted, chosen = Regions(listed) if listed else None, parse_alphabet(alphabet)
-    source, settings = normal_source(source), settings_of(chosen, options)
+    wanted, settings = (
+        Regions(listed) if listed else None,
+        settings_of(parse_alphabet(alphabet), options),
+    )
+    source = normal_source(source)
+    paths = (
+        source if isinstance(source, list) else [str(source.filename)] if is_pyfaidx(source) else []
+    )
+    if prefix_genome and not paths:
+        raise UsageError(
+            "prefix_genome names records after their files, and these have none; leave it out"
+        )
+    genomes = genome_names or list(itertools.chain.from_iterable(name_genomes(paths)))
     if (
-        isinstance(source, list)
-        and len(source) == 1
+        len(paths) == 1
         and not wanted
-        and _is_saved(source[0], chosen)
+        and not prefix_genome
+        and is_saved(paths[0], settings.alphabet)
     ):
-        return _saved_reference(source[0], chosen)
-    builder, origins, total = None, _Origins(), 0
-    for label, found, chunks in inputs_of(source, settings, wanted):
+        saved = saved_reference(paths[0], settings.alphabet)
+        return dataclasses.replace(
+            saved, genomes=Genomes(table_of(genomes), saved.genome_table("").starts)
+        )
+    inputs, origins = inputs_of(source, settings, wanted), _Origins()
+    if prefix_genome:
+        inputs = map(_prefixed, inputs, genomes)
+    reference = _joined(inputs, origins, bool(wanted), progress)
+    if wanted:
+        wanted.check_all_found(", ".join(origins.labels))
+    if reference is None:
+        raise _empty(", ".join(origins.labels))
+    if paths:
+        starts = np.array([*origins.first_records, reference.records])
+        reference = dataclasses.replace(
+            reference, genomes=Genomes(table_of(genomes[: len(starts) - 1]), starts)
+        )
+    return _with_distinct_names(reference, origins, rename_duplicates)
+
+
+def _prefixed(source: Input, genome: str) -> Input:
+    prefix = f"{'_'.join(genome.split())}#"
+    return source._replace(
+        chunks=(chunk._replace(names=with_prefix(chunk.names, prefix)) for chunk in source.chunks)
+    )
+
+
+def _joined(
+    inputs: Iterable[Input], origins: _Origins, may_be_empty: bool, progress: Progress
+) -> Reference | None:
+    builder, total = None, 0
+    for label, found, chunks in inputs:
         if found and builder and found is not builder.alphabet:
             raise InputError(
                 f"{label}: this reads as {found}, but the inputs before it as {builder.alphabet}; "
@@ -190,15 +119,11 @@ def read_reference(
             origins.lines.extend(chunk.lines)
             total += len(chunk.letters)
             progress(f"reading: {total:,} letters")
-        if total == before and not wanted:
+        if total == before and not may_be_empty:
             raise _empty(label)
         if builder and builder.left_out.any():
             _warn_of_foreign_letters(label, builder.left_out)
-    if wanted:
-        wanted.check_all_found(", ".join(origins.labels))
-    if builder is None or total == 0:
-        raise _empty(", ".join(origins.labels))
-    return _with_distinct_names(builder.finish(), origins, rename_duplicates)
+    return builder.finish() if builder and total else None
 
 
 def _empty(label: str) -> InputError:
@@ -222,9 +147,15 @@ def _with_distinct_names(reference: Reference, origins: _Origins, rename: bool) 
     if repeat is None:
         return reference
     if rename:
-        return dataclasses.replace(reference, names=rename_repeats(reference.names))
+        return dataclasses.replace(
+            reference, names=table_of(made_distinct(list(each_name(reference.names))))
+        )
     first, again = repeat
+    is_one_input = origins.input_of(first) == origins.input_of(again)
+    remedy = (
+        "rename one," if is_one_input else "pass --prefix-genome to name records after their files,"
+    )
     raise InputError(
         f"{origins.place_of(again)}: duplicate record name {name_at(reference.names, again)!r}, "
-        f"first used in {origins.place_of(first)}; rename one, or pass --rename-duplicates"
+        f"first used in {origins.place_of(first)}; {remedy} or pass --rename-duplicates"
     )

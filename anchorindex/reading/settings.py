@@ -21,6 +21,7 @@ class ReadingOptions(FileOptions, total=False):
     alphabet: str
     regions: Sequence[str]
     rename_duplicates: bool
+    prefix_genome: bool
 
 
 class Settings(NamedTuple):

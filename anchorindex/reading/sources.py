@@ -9,11 +9,12 @@ from ..errors import InputError, naming_file
 from .blocks import BLOCK_BYTES, Blocks
 from .compression import SIGNATURE_BYTES, codec_of, decompress
 
+PathLike = str | os.PathLike[str]
+
 STDIN = "-"
 _MOST_LAYERS = 4  # Downloads are sometimes compressed twice.
 _COMPRESSION_SUFFIX = re.compile(r"(?<=.)\.(gz|bgzf?|bz2|xz|zstd?)$", re.IGNORECASE)
 _SEQUENCE_SUFFIX = re.compile(r"\.(fa|fasta|fna|faa|ffn|frn|fas|fsa|mfa|fq|fastq)$", re.IGNORECASE)
-_OTHER_SUFFIX = re.compile(r"\.(gb|gbk|gbff|genbank|embl|2bit|gff3?|pep|anx)$", re.IGNORECASE)
 _WIDE_ENCODINGS = (
     (rb"\xff\xfe\0\0|\0\0\xfe\xff", "utf-32"),
     (rb"\xff\xfe|\xfe\xff", "utf-16"),
@@ -49,9 +50,11 @@ def is_named_like_sequences(path: str) -> bool:
     return bool(_SEQUENCE_SUFFIX.search(file_name(path)))
 
 
-def is_named_like_any_sequences(path: str) -> bool:
-    """In any format that a build reads and that has a suffix of its own."""
-    return is_named_like_sequences(path) or bool(_OTHER_SUFFIX.search(file_name(path)))
+def is_named_like_a_genome(path: str) -> bool:
+    """In any format that has a suffix of its own and is sure to hold sequences."""
+    return is_named_like_sequences(path) or bool(
+        re.search(r"(?i)\.(gb|gbk|gbff|genbank|embl|2bit|pep)$", file_name(path))
+    )
 
 
 def _raw_blocks(path: str) -> Iterator[bytes]:

@@ -29,6 +29,7 @@ from .sources import as_narrow_text, label_of, stem
 
 _SAMPLED_ROWS = 200
 _MOST_TITLES = 4  # rows above a few of sequences
+_RUN = rb"(?:[ACGTUacgtu][ *]?){6}|[A-Z]{6}|[a-z]{20}"
 _DELIMITERS = "\t,;|"
 _SPACES = " "  # Runs of them part the columns of k-mer counts and of lists typed by hand.
 _PLAIN_DNA = "ACGTacgt"
@@ -194,7 +195,14 @@ def delimited_records(
     """None, with nothing read, if this is no table of sequences."""
     label = label_of(path)
     is_binary = head.text.count(0) > 1 + len(head.text) // 100
-    if is_binary or re.match(rb'\{\s*"|\[\s*[{"\[]|<[?!A-Za-z]', head.body):  # JSON, XML
+    may_hold_sequences = (
+        settings.for_patterns or settings.names_columns or re.search(_RUN, head.body)
+    )
+    if (
+        is_binary
+        or not may_hold_sequences
+        or re.match(rb'\{\s*"|\[\s*[{"\[]|<[?!A-Za-z]', head.body)
+    ):  # JSON, XML
         return None
     delimiter = _delimiter(label, head, settings)
     lines = [line.decode(errors="replace") for line in head.lines()[:20]]

@@ -11,7 +11,9 @@ from ..errors import OutputError
 
 INDEX_MAGIC = b"\x89ANX\r\n\x1a\n"
 
+MANIFEST = "manifest.json"  # of a collection
 _staged_files: dict[str, BinaryIO] = {}
+_scratch_folders: set[str] = set()
 _staging = threading.Lock()
 
 
@@ -29,11 +31,43 @@ def is_index(path: str) -> bool:
 def discard_staged_files() -> None:
     """Remove unfinished files and allow no new ones; for a handler about to end the process."""
     _staging.acquire(timeout=1)
+    for folder in list(_scratch_folders):
+        _remove_folder(folder)
     for path, file in list(_staged_files.items()):
         with contextlib.suppress(OSError, ValueError):
             if os.name == "nt":  # Windows removes no file that is open.
                 os.close(file.fileno())
             os.unlink(path)
+
+
+def _remove_folder(folder: str) -> None:
+    """It is renamed first, so that tasks that are still running cannot add to it."""
+    import shutil
+
+    with contextlib.suppress(OSError):
+        os.rename(folder, doomed := os.path.join(os.path.dirname(folder), _temporary_name()))
+        folder = doomed
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def scratch_folder(parent: str) -> Iterator[str]:
+    folder = os.path.join(os.path.abspath(parent), _temporary_name())
+    try:
+        with _staging:
+            _scratch_folders.add(folder)
+            try:
+                os.mkdir(folder)
+            except OSError as error:
+                raise _cannot_write(parent, error) from error
+        yield folder
+    finally:
+        _remove_folder(folder)
+        _scratch_folders.discard(folder)
+
+
+def _temporary_name() -> str:
+    return f".anchorindex-{os.urandom(6).hex()}.tmp"
 
 
 def _cannot_write(path: str, error: OSError) -> OutputError:
@@ -53,7 +87,7 @@ def _is_stream(path: str) -> bool:
 @contextlib.contextmanager
 def _staged(path: str) -> Iterator[BinaryIO]:
     """A new file beside `path`, removed afterwards unless it has been renamed."""
-    staged = os.path.join(os.path.dirname(path), f".anchorindex-{os.urandom(6).hex()}.tmp")
+    staged = os.path.join(os.path.dirname(path), _temporary_name())
     try:
         with _staging:
             file = _staged_files[staged] = open(staged, "xb")  # noqa: SIM115
@@ -88,7 +122,7 @@ def _check_writable(path: str, inputs: Iterable[str]) -> None:
 def check_output(path: str, inputs: Iterable[str] = ()) -> None:
     """For any output but an index, which it must not replace."""
     _check_writable(path, inputs)
-    if is_index(path):
+    if is_index(path) or (os.path.basename(path) == MANIFEST and os.path.isfile(path)):
         raise OutputError(f"{path}: this is an index; choose another name for the output")
 
 
@@ -103,8 +137,11 @@ def check_index_output(path: str, force: bool, inputs: Iterable[str] = ()) -> No
 
 
 @contextlib.contextmanager
-def replacing(path: str) -> Iterator[BinaryIO]:
-    """Write under a temporary name, then sync and rename. After an error `path` is as it was."""
+def replacing(path: str, durable: bool = True) -> Iterator[BinaryIO]:
+    """Write under a temporary name, then sync and rename. After an error `path` is as it was.
+
+    A scratch file need not be durable, and is not synced.
+    """
     target = os.path.realpath(path)
     try:
         if _is_stream(path):
@@ -116,7 +153,8 @@ def replacing(path: str) -> Iterator[BinaryIO]:
             file.flush()
             with contextlib.suppress(FileNotFoundError):
                 os.chmod(file.name, stat.S_IMODE(os.stat(target).st_mode))
-            os.fsync(file.fileno())
+            if durable:
+                os.fsync(file.fileno())
             file.close()
             os.replace(file.name, target)
     except OSError as error:
@@ -125,6 +163,8 @@ def replacing(path: str) -> Iterator[BinaryIO]:
         if isinstance(error, BrokenPipeError | OutputError) or not is_ours:
             raise
         raise _cannot_write(path, error) from error
+    if not durable:
+        return
     with contextlib.suppress(OSError):  # Not every file system can sync a folder.
         folder = os.open(os.path.dirname(target), os.O_RDONLY)
         try:

@@ -1,7 +1,6 @@
 """One batch of patterns: what the index can do for it, and what is left for a scan."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from ..errors import UsageError
 from ..runtime.arrays import Bytes, Ints, ints
 from ..text.names import name_at, unnamed
 from ..text.patterns import Patterns
+from .answers import AMBIGUOUS, EMPTY, SCANNED, SKIPPED, Searched
 from .codes import PATTERN_SHIFT
 from .finder import sorted_hits
 from .indexed import IndexFinder
@@ -18,21 +18,8 @@ from .options import Options
 from .pieces import cut_queries, shortest_piece
 from .queries import PackedPatterns
 
-# What there is to say about a pattern, as bits of its flags.
-EMPTY, AMBIGUOUS, SCANNED, SKIPPED, CUT = (1 << bit for bit in range(5))
-
 _USEFUL_BITS = 24  # of a window, below which an index is as large as a full suffix array
 _HELD_AT_ONCE = 1 << 19  # hits that a worker thread finds ahead of their reader
-
-
-class Searched(NamedTuple):
-    """A batch as it was searched. The flags are complete once its hits have been read."""
-
-    first: int  # the number of its first pattern
-    patterns: Patterns
-    lengths: Ints
-    flags: Bytes
-    faster_min_length: int = 0  # an ℓ that would have spared scanned patterns the scan
 
 
 def hits_to_keep(options: Options) -> int | None:
@@ -40,7 +27,7 @@ def hits_to_keep(options: Options) -> int | None:
     return None if options.max_hits is None else options.max_hits + 1
 
 
-def _refuse_too_short(first: int, patterns: Patterns, lengths: Ints, mismatches: int) -> None:
+def refuse_too_short(first: int, patterns: Patterns, lengths: Ints, mismatches: int) -> None:
     for number in np.flatnonzero((lengths > 0) & (lengths <= mismatches))[:1].tolist():
         name = name_at(patterns.names, number) or unnamed(first + number)
         raise UsageError(
@@ -68,14 +55,14 @@ class Batch:
         lengths, flags = packed.lengths, np.zeros(patterns.size, np.uint8)
         self._keep = hits_to_keep(options)
         if options.mismatches:
-            _refuse_too_short(first, patterns, lengths, options.mismatches)
+            refuse_too_short(first, patterns, lengths, options.mismatches)
         flags[lengths == 0] = EMPTY
         flags[packed.unmatchable > 0] = AMBIGUOUS
         self.searchable = (lengths > 0) & (packed.unmatchable <= options.mismatches)
         is_long = lengths >= index.scheme.min_length
-        if options.skip_short:
-            flags[self.searchable & ~is_long] |= SKIPPED
-            self.searchable &= is_long
+        if options.skip_below:
+            flags[self.searchable & (lengths < options.skip_below)] |= SKIPPED
+            self.searchable &= lengths >= options.skip_below
         twins = packed.twins() if counting else None
         wanted = self.searchable & is_long & (lengths <= index.reference.text.length)
         if twins is not None:  # Equal patterns are counted once.

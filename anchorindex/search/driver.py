@@ -6,7 +6,6 @@ so batches wait from the first that needs one, and a *round* of them shares it.
 
 import itertools
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,26 +14,26 @@ from ..runtime.arrays import Ints, joined
 from ..runtime.threads import spans, stream_map
 from ..text.patterns import Patterns, join_patterns
 from ..text.words import PackedText
-from .batch import CUT, Batch, Searched, hits_to_keep
+from .answers import (
+    CUT,
+    SPELLED_AT_ONCE,
+    Piece,
+    Searched,
+    smallest_advice,
+)
+from .batch import Batch, hits_to_keep
 from .codes import MOST_PATTERNS, PATTERN_SHIFT, first_of_each, merged
 from .finder import sorted_hits
 from .options import Options
-from .placing import CodedPiece, Piece, PlacedPiece, placed_together
-from .plain import MOST_PLAIN_PATTERNS, PlainSearch
+from .placing import CodedPiece
 from .queries import PackedPatterns
 from .scan import Scan
 from .seams import seam_scan
 
 _ROWS_AT_ONCE = 1 << 18
-_SPELLED_AT_ONCE = 1 << 24  # letters
 _SCANNED_PATTERNS = 1 << 18
 _HELD_BYTES = 1 << 26  # by a round; or one for every 16 letters of the text, if that is more
 _BYTES_PER_PATTERN = 48
-
-
-class Answer(NamedTuple):
-    searched: Searched
-    hits: Iterable[Piece]
 
 
 def numbered(batches: Iterable[Patterns]) -> Iterator[tuple[int, Patterns]]:
@@ -44,7 +43,7 @@ def numbered(batches: Iterable[Patterns]) -> Iterator[tuple[int, Patterns]]:
         first += patterns.size
 
 
-class _Round:
+class Round:
     def __init__(self, index: BuiltIndex, batches: list[Batch], options: Options) -> None:
         self._reference, self._batches, self._options = index.reference, batches, options
         firsts, patterns, lengths, flags, advice = zip(
@@ -56,7 +55,7 @@ class _Round:
             join_patterns(patterns),
             joined(lengths),
             np.concatenate(flags),
-            min(filter(None, advice), default=0),
+            smallest_advice(advice),
         )
 
     def _scans(self, counting: bool) -> Iterator[tuple[Scan, Ints, Ints]]:
@@ -107,13 +106,13 @@ class _Round:
         if options.matched or not options.is_exact:
             packed = PackedPatterns(searched.patterns, reference.alphabet, options)
         if options.matched:
-            rows = min(rows, _SPELLED_AT_ONCE // (int(searched.lengths.max()) + 1) + 1)
+            rows = min(rows, SPELLED_AT_ONCE // (int(searched.lengths.max()) + 1) + 1)
         for codes in self._codes():
             for span in spans(len(codes), rows):
                 yield CodedPiece(reference, codes[span], searched.first, packed, options)
 
 
-def _rounds(batches: Iterable[Batch], text: PackedText, circular: bool) -> Iterator[list[Batch]]:
+def _gathered(batches: Iterable[Batch], text: PackedText, circular: bool) -> Iterator[list[Batch]]:
     held: list[Batch] = []
     size = scanned = patterns = 0
     for batch in batches:
@@ -133,49 +132,13 @@ def _rounds(batches: Iterable[Batch], text: PackedText, circular: bool) -> Itera
         yield held
 
 
-class Searcher:
-    """The searches of one index."""
-
-    def __init__(self, index: BuiltIndex) -> None:
-        self.index, self.plain = index, PlainSearch(index)
-
-    def _batches(
-        self, batches: Iterable[Patterns], options: Options, counting: bool
-    ) -> Iterator[list[Batch]]:
-        def look_up(task: tuple[int, Patterns]) -> Batch:
-            return Batch(self.index, *task, options, counting)
-
-        made = stream_map(look_up, numbered(batches), options.threads)
-        return _rounds(made, self.index.reference.text, options.circular)
-
-    def _plainly(
-        self, batches: Iterable[Patterns], options: Options
-    ) -> tuple[Answer | None, Iterator[Patterns]]:
-        """The answer if there is just one small batch that suits Python; else the batches again."""
-        remaining = iter(batches)
-        start = list(itertools.islice(remaining, 1))
-        if start and start[0].size <= MOST_PLAIN_PATTERNS and options.is_exact:
-            start += itertools.islice(remaining, 1)
-            if len(start) == 1 and (found := self.plain.batch(start[0], options)):
-                return Answer(found[0], [PlacedPiece(found[1])]), remaining
-        return None, itertools.chain(start, remaining)
-
-    def search(self, batches: Iterable[Patterns], options: Options) -> Iterator[Answer]:
-        answer, batches = self._plainly(batches, options)
-        if answer:
-            yield answer
-        for held in self._batches(batches, options, counting=False):
-            current = _Round(self.index, held, options)
-            yield Answer(current.searched, current.hits())
-
-    def count(
-        self, batches: Iterable[Patterns], options: Options
-    ) -> Iterator[tuple[Searched, Ints]]:
-        """The counts are of all hits, whatever `options.max_hits`."""
-        answer, batches = self._plainly(batches, options._replace(max_hits=None))
-        if answer:
-            hits = placed_together(list(answer.hits), 1)
-            yield answer.searched, np.bincount(hits.pattern, minlength=len(answer.searched.flags))
-        for held in self._batches(batches, options, counting=True):
-            current = _Round(self.index, held, options)
-            yield current.searched, current.counts()
+def rounds(
+    index: BuiltIndex, batches: Iterable[Patterns], options: Options, counting: bool
+) -> Iterator[Round]:
+    made = stream_map(
+        lambda task: Batch(index, *task, options, counting), numbered(batches), options.threads
+    )
+    return (
+        Round(index, held, options)
+        for held in _gathered(made, index.reference.text, options.circular)
+    )

@@ -32,7 +32,7 @@ class Options(NamedTuple):
     degenerate: bool = False
     circular: bool = False
     max_hits: int | None = None
-    skip_short: bool = False
+    skip_below: int = 0  # patterns shorter than this get no hits
     matched: bool = False  # whether hits come with the letters of the text
 
     @property

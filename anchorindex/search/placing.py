@@ -1,33 +1,21 @@
 """Turn the sorted codes of hits into rows: records, coordinates, and how each hit differs."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Bytes, Ints, Signs, ints, joined, offsets_of, take
+from ..runtime.arrays import Bytes, Ints, Signs, ints
 from ..runtime.jit import kernel
-from ..runtime.threads import run_all
 from ..text.layout import Stretches, stretch_at
 from ..text.packing import base_letter
 from ..text.reference import Reference
 from ..text.words import DNA_SHIFT, PackedText, letter_at
+from .answers import HitColumns
 from .checking import count_mismatches
 from .codes import PATTERN_SHIFT, POSITION_MASK, positions_of
 from .letter_sets import Tolerance, accepts
 from .options import Options
 from .queries import PackedPatterns
-
-_MANY = 1 << 18  # hits, which are worth starting threads for
-
-
-class HitColumns(NamedTuple):
-    pattern: Ints
-    record: Ints
-    start: Ints
-    strand: Signs
-    mismatches: Ints  # empty for an exact search
-    matched: Bytes  # if asked for: the text of each hit as its pattern reads it, joined
 
 
 class _Alignments(NamedTuple):
@@ -39,11 +27,6 @@ class _Alignments(NamedTuple):
     ahead: Ints
     resumes: Ints
     strands: Signs
-
-
-def empty_hits(room: int = 0) -> HitColumns:
-    places = ints(room), ints(room), ints(room), np.empty(room, np.int8)
-    return HitColumns(*places, ints(0), np.empty(0, np.uint8))
 
 
 @kernel
@@ -112,16 +95,6 @@ def _with_differences(
     return hits
 
 
-class Piece(Protocol):
-    """Consecutive hits. Rows are three times the size of codes, so they are written only once."""
-
-    @property
-    def size(self) -> int: ...
-
-    def placed(self, room: HitColumns) -> HitColumns:
-        """The rows, whose first four columns are those of `room`."""
-
-
 class CodedPiece(NamedTuple):
     reference: Reference
     codes: Ints
@@ -138,27 +111,3 @@ class CodedPiece(NamedTuple):
         if self.packed is None:
             return room
         return _with_differences(self.reference, self.packed, self.codes, room, self.options)
-
-
-class PlacedPiece(NamedTuple):
-    rows: HitColumns
-
-    @property
-    def size(self) -> int:
-        return len(self.rows.start)
-
-    def placed(self, room: HitColumns) -> HitColumns:
-        room.pattern[:], room.record[:], room.start[:], room.strand[:] = self.rows[:4]
-        return room._replace(mismatches=self.rows.mismatches, matched=self.rows.matched)
-
-
-def placed_together(pieces: Sequence[Piece], threads: int) -> HitColumns:
-    offsets = offsets_of(np.array([piece.size for piece in pieces], np.int64))
-    hits = empty_hits(offsets[-1])
-
-    def place(number: int) -> HitColumns:
-        return pieces[number].placed(take(hits, slice(offsets[number], offsets[number + 1])))
-
-    parts = [hits, *run_all(place, range(len(pieces)), threads if offsets[-1] > _MANY else 1)]
-    matched = np.concatenate([part.matched for part in parts])
-    return hits._replace(mismatches=joined([part.mismatches for part in parts]), matched=matched)

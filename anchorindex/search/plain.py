@@ -17,12 +17,11 @@ import numpy as np
 from ..built import CROWD, AnchorTable, BuiltIndex, key_length
 from ..runtime.arrays import ints
 from ..sampling.runs import is_leftward
-from ..text.alphabet import BASE_CODES, WHITESPACE, Alphabet
+from ..text.alphabet import BASE_CODES, Alphabet, normal_letters
 from ..text.patterns import Patterns
 from ..text.words import DNA_SHIFT, GOLDEN_RATIO, MARGIN, PackedText
-from .batch import AMBIGUOUS, CUT, Searched
+from .answers import AMBIGUOUS, CUT, Answer, PlacedPiece, Searched, empty_hits
 from .options import Options
-from .placing import HitColumns, empty_hits
 
 MOST_PLAIN_PATTERNS = 16
 
@@ -145,17 +144,12 @@ class PlainSearch:
                     found.add(start)
         return found
 
-    def normal(self, letters: bytes) -> bytes:
-        if self._alphabet is Alphabet.TEXT:
-            return letters
-        return letters.translate(None, WHITESPACE).upper()
-
-    def is_ambiguous(self, letters: bytes) -> bool:
+    def _is_ambiguous(self, letters: bytes) -> bool:
         return self._alphabet is Alphabet.DNA and bool(letters.translate(None, b"ACGTU"))
 
     def places(self, letters: bytes, both_strands: bool) -> list[Place] | None:
-        """The hits of `normal` letters, in order, or None if this is no job for Python."""
-        if self.is_ambiguous(letters):
+        """The hits of `normal_letters`, in order, or None if this is no job for Python."""
+        if self._is_ambiguous(letters):
             return []
         length, min_length = len(letters), self._scheme.min_length
         if not min_length <= length <= _LONGEST_PATTERN or min_length > _LONGEST_WINDOW:
@@ -178,22 +172,26 @@ class PlainSearch:
         places.sort()
         return places
 
-    def batch(self, patterns: Patterns, options: Options) -> tuple[Searched, HitColumns] | None:
+    def batch(self, patterns: Patterns, options: Options) -> Answer | None:
         """The same for a first batch, as the compiled search would give it."""
         if options.circular or options.matched or patterns.sizes.max() > _LONGEST_PATTERN:
             return None
         searched = Searched(0, patterns, ints(patterns.size), np.zeros(patterns.size, np.uint8))
         rows = []
         for number in range(patterns.size):
-            letters = self.normal(patterns.letters(number))
-            if (places := self.places(letters, options.both_strands)) is None:
+            letters = normal_letters(patterns.letters(number), self._alphabet)
+            if (
+                len(letters) < options.skip_below
+                or (places := self.places(letters, options.both_strands)) is None
+            ):
                 return None
             kept = places[: options.max_hits]
             searched.lengths[number] = len(letters)
-            searched.flags[number] = AMBIGUOUS * self.is_ambiguous(letters) | CUT * (kept != places)
+            searched.flags[number] = AMBIGUOUS * self._is_ambiguous(letters) | CUT * (
+                kept != places
+            )
             rows += [(number, record, start, 1 - 2 * reverse) for record, start, reverse in kept]
         numbers, records, starts, signs = np.array(rows, np.int64).reshape(-1, 4).T.copy()
         strands = signs.astype(np.int8)
-        return searched, empty_hits()._replace(
-            pattern=numbers, record=records, start=starts, strand=strands
-        )
+        hits = empty_hits()._replace(pattern=numbers, record=records, start=starts, strand=strands)
+        return Answer(searched, [PlacedPiece(hits)])

@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from ..errors import IndexFileError, naming_file
+from ..errors import IndexFileError, naming_file, too_new
 from ..runtime.arrays import Bytes
 from ..runtime.files import INDEX_MAGIC
 from ..runtime.threads import spans
@@ -79,10 +79,6 @@ def write_container(file: BinaryIO, version: int, sections: Mapping[str, Bytes])
 
 def damaged(path: str, what: str) -> IndexFileError:
     return IndexFileError(f"{path}: the index is damaged ({what}); copy it again or rebuild it")
-
-
-def too_new(path: str, what: str) -> IndexFileError:
-    return IndexFileError(f"{path}: {what} is from a newer anchorindex; upgrade to open it")
 
 
 def _truncated(path: str, size: int, expected: str) -> IndexFileError:

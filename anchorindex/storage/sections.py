@@ -14,7 +14,7 @@ from ..built import (
     position_bits,
     signpost_count,
 )
-from ..errors import IndexFileError
+from ..errors import IndexFileError, too_new
 from ..limits import MAX_MIN_LENGTH, MAX_TEXT_LENGTH, check_range
 from ..runtime.arrays import Bytes, Ints
 from ..sampling.catalogue import restore_scheme
@@ -23,21 +23,14 @@ from ..text.alphabet import Alphabet
 from ..text.layout import Layout
 from ..text.names import NameTable
 from ..text.packing import packed_bytes
-from ..text.reference import Reference
+from ..text.reference import Genomes, Reference
 from ..text.words import PackedText
-from .container import (
-    FORMAT_VERSION,
-    Container,
-    check_sections,
-    damaged,
-    header_size,
-    padded_size,
-    too_new,
-)
+from .container import FORMAT_VERSION, Container, check_sections, damaged, header_size, padded_size
 
 _SIDES = ("suffix", "prefix")
 # The small sections, which loading checks in full.
 _SMALL = ("meta", "scheme", *Layout._fields, "name_offsets", "names")
+_GENOMES = ("genome_starts", "genome_name_offsets", "genome_names")  # as small, and optional
 _SIGNPOST_SHIFTS = {1: 4, 2: SIGNPOST_SHIFT}  # by format version
 
 
@@ -78,6 +71,12 @@ def _reference_sections(reference: Reference, scheme: Scheme, shape: Shape) -> d
         reference.names.data,
     ]
     sections = {name: array.view(np.uint8) for name, array in zip(_SMALL, small, strict=True)}
+    if reference.genomes:
+        names, starts = reference.genomes
+        small = [starts, names.offsets, names.data]
+        sections |= {
+            name: array.view(np.uint8) for name, array in zip(_GENOMES, small, strict=True)
+        }
     return sections | {"text": reference.text.data}
 
 
@@ -113,7 +112,7 @@ def file_sizes(reference: Reference, scheme: Scheme, shape: Shape) -> dict[str, 
 def from_container(container: Container) -> BuiltIndex:
     """The index in a file, checked so far that no kernel can be led outside an array."""
     try:
-        check_sections(container, _SMALL)
+        check_sections(container, (*_SMALL, *(container.sections.keys() & _GENOMES)))
         return _assemble(container)
     except IndexFileError:
         raise
@@ -164,20 +163,39 @@ def _assemble(container: Container) -> BuiltIndex:
         )
         for side, entries in zip(_SIDES, shape.entries, strict=True)
     )
-    reference = Reference(alphabet, text, layout, names, number("length", 0, MAX_TEXT_LENGTH))
+    length, genomes = (
+        number("length", 0, MAX_TEXT_LENGTH),
+        _genomes(sections, len(names.offsets) - 1),
+    )
+    reference = Reference(alphabet, text, layout, names, length, genomes)
     return BuiltIndex(reference, scheme, anchors, by_suffix, by_prefix)
 
 
-def _is_consistent(layout: Layout, packed_length: int, names: NameTable) -> bool:
-    def rises_to(offsets: Ints, end: int) -> bool:
-        return bool(offsets[0] == 0 and offsets[-1] == end and (offsets[:-1] <= offsets[1:]).all())
+def _rises_to(offsets: Ints, end: int) -> bool:
+    return bool(offsets[0] == 0 and offsets[-1] == end and (offsets[:-1] <= offsets[1:]).all())
 
+
+def _genomes(sections: dict[str, Bytes], records: int) -> Genomes | None:
+    if sections.keys().isdisjoint(_GENOMES):
+        return None
+    starts, offsets = (sections[name].view(np.int64) for name in _GENOMES[:2])
+    names = NameTable(sections[_GENOMES[2]], offsets)
+    if not (
+        _rises_to(starts, records)
+        and _rises_to(offsets, len(names.data))
+        and len(starts) == len(offsets)
+    ):
+        raise ValueError("the genomes disagree with the records")
+    return Genomes(names, starts)
+
+
+def _is_consistent(layout: Layout, packed_length: int, names: NameTable) -> bool:
     starts, sources, record_starts = layout
     total = min(record_starts[-1], MAX_TEXT_LENGTH)
     return (
-        rises_to(starts, packed_length)
-        and rises_to(record_starts, total)
-        and rises_to(names.offsets, len(names.data))
+        _rises_to(starts, packed_length)
+        and _rises_to(record_starts, total)
+        and _rises_to(names.offsets, len(names.data))
         and len(names.offsets) == len(record_starts) > 1
         and len(sources) == len(starts) - 1
         and bool(((sources >= 0) & (sources <= total - np.diff(starts))).all())

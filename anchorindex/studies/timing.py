@@ -10,7 +10,7 @@ import numpy as np
 from ..build import build_index, sample_and_sort
 from ..built import BuiltIndex
 from ..errors import NotEnoughMemoryError
-from ..index import Index
+from ..index import index_of
 from ..runtime.arrays import Bytes
 from ..runtime.quotas import available_bytes
 from ..sampling.catalogue import SchemeChoice
@@ -63,7 +63,7 @@ class Stopwatch:
         patterns = self._windows(contents.scheme.min_length)
         if self._reference.alphabet is Alphabet.DNA:
             patterns = [pattern.translate(BASE_LETTERS) for pattern in patterns]
-        search = functools.partial(Index(contents).locate_many, patterns, False, 1)
+        search = functools.partial(index_of(contents).locate_many, patterns, False, 1)
         return self._times(_timed(build)[0], search, len(patterns))
 
     def index(self, choice: SchemeChoice) -> Times:

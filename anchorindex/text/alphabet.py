@@ -123,3 +123,8 @@ class Census:
 @inline
 def is_blank(letter: int) -> bool:
     return letter == 32 or 9 <= letter <= 13
+
+
+def normal_letters(letters: bytes, alphabet: Alphabet) -> bytes:
+    """A pattern as it is searched for."""
+    return letters if alphabet is Alphabet.TEXT else letters.translate(None, WHITESPACE).upper()

@@ -102,22 +102,30 @@ def repeated_names(table: NameTable) -> Iterator[tuple[int, int]]:
             yield first, index
 
 
-def rename_repeats(table: NameTable) -> NameTable:
-    """Give later holders of a name the first free one of name_2, name_3, ..."""
-    names = list(each_name(table))
-    taken = set(names)
-    suffixes: dict[str, Iterator[int]] = {}
-    for _, index in repeated_names(table):
-        name = names[index]
-        numbered = (f"{name}_{n}" for n in suffixes.setdefault(name, itertools.count(2)))
-        names[index] = next(new for new in numbered if new not in taken)
-        taken.add(names[index])
-    return table_of(names)
-
-
 UNNAMED = "pattern_"
 
 
 def unnamed(number: int) -> str:
     """What the pattern with this 0-based number is called if it has no name."""
     return f"{UNNAMED}{number + 1}"
+
+
+def with_prefix(table: NameTable, prefix: str) -> NameTable:
+    start, count = table_of([prefix]).data, len(table.offsets) - 1
+    data = np.insert(table.data, table.offsets[:-1].repeat(len(start)), np.tile(start, count))
+    return NameTable(data, table.offsets + len(start) * np.arange(count + 1))
+
+
+def made_distinct(names: Sequence[str]) -> list[str]:
+    """Give later holders of a name the first free one of name_2, name_3, ..."""
+    taken, seen, result = set(names), set(), []
+    suffixes: dict[str, Iterator[int]] = {}
+    for name in names:
+        if name in seen:
+            numbered = (f"{name}_{n}" for n in suffixes.setdefault(name, itertools.count(2)))
+            taken.add(new := next(new for new in numbered if new not in taken))
+            result.append(new)
+        else:
+            seen.add(name)
+            result.append(name)
+    return result

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Bytes, Ints, ints, joined
+from ..runtime.arrays import Bytes, Ints, ints, joined, offsets_of
 from ..runtime.jit import inline, kernel
-from ..runtime.primitives import byte_swap, bytes_at, load_word
+from ..runtime.primitives import byte_swap, bytes_at, copy_bytes, load_word
 from .names import NameTable, join_names, no_names
 
 _HEADER = object.__basicsize__
@@ -111,3 +111,18 @@ def join_patterns(batches: Sequence[Patterns]) -> Patterns:
         np.zeros(b.size, np.int64) if b.qualities is None else b.qualities for b in batches
     ]
     return Patterns(joined(addresses), joined(sizes), join_names(names), owners, joined(qualities))
+
+
+@kernel
+def _gather(addresses: Ints, offsets: Ints, joined: Bytes) -> None:
+    for index in range(len(addresses)):
+        size = offsets[index + 1] - offsets[index]
+        copy_bytes(joined, offsets[index], bytes_at(addresses[index], size), 0, size)
+
+
+def gathered(addresses: Ints, sizes: Ints) -> tuple[Bytes, Ints]:
+    """The bytes at these addresses joined, and their offsets."""
+    offsets = offsets_of(sizes)
+    letters = np.empty(offsets[-1], np.uint8)
+    _gather(addresses, offsets, letters)
+    return letters, offsets

@@ -13,7 +13,7 @@ from ..runtime.arrays import Bytes, GrowingArray, Ints, ints
 from ..runtime.threads import spans
 from .alphabet import BASE_LETTERS, Alphabet, upper_case
 from .layout import Layout, Stretches, stretches_of
-from .names import NameTable, join_names, name_at, no_names, table_of
+from .names import NameTable, each_name, join_names, name_at, no_names, table_of
 from .packing import append_bases, packed_bytes, unpack
 from .words import MARGIN, PackedText
 
@@ -40,6 +40,16 @@ class Chunk(NamedTuple):
         return cls(np.frombuffer(letters, np.uint8), ints(0), no_names(0), ints(0), skipped)
 
 
+class Genomes(NamedTuple):
+    """Which records came from which file."""
+
+    names: NameTable
+    starts: Ints  # the first record of each, followed by the number of records
+
+    def of(self, records: Ints) -> Ints:
+        return self.starts.searchsorted(records, "right") - 1
+
+
 class Records(NamedTuple):
     """What results and output need of a reference. It holds on to no file."""
 
@@ -60,6 +70,7 @@ class Reference:
     layout: Layout
     names: NameTable
     length: int  # of all that was read, N included
+    genomes: Genomes | None = None  # None if they came from no file, or the index does not say
 
     @property
     def records(self) -> int:
@@ -72,6 +83,12 @@ class Reference:
     def record_table(self) -> Records:
         names = NameTable(self.names.data.copy(), self.names.offsets.copy())
         return Records(names, np.diff(self.layout.record_starts))
+
+    def genome_table(self, default_name: str) -> Genomes:
+        """A copy, which holds on to no file."""
+        if self.genomes is None:
+            return Genomes(table_of([default_name]), np.array([0, self.records]))
+        return Genomes(table_of(each_name(self.genomes.names)), self.genomes.starts.copy())
 
     def pieces(self, record: int, start: int, stop: int) -> Iterator[tuple[int, bytes]]:
         """What the text holds of this part of a record: places in the record, and letters."""

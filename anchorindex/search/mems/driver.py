@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...build import build_index
 from ...built import BuiltIndex
 from ...errors import UsageError
 from ...limits import MAX_TEXT_LENGTH, check_range
 from ...runtime.arrays import groups_within, ints, take
 from ...runtime.threads import spans, stream_map, with_first
+from ...sampling.catalogue import SchemeChoice
 from ...sampling.scheme import window_count
 from ...text.reference import Records, Reference
 from ..lookup import Band, candidates
@@ -126,3 +128,10 @@ def wanted_matches(
     if options.unique == "both":
         return iter([(unique_in_query(strands, join_matches(list(unique))), 0)])
     return ((matches, 0) for matches in unique)
+
+
+def with_min_length(index: BuiltIndex, options: MemOptions) -> BuiltIndex:
+    """This index, or its text indexed again if the matches may be shorter than its windows."""
+    if options.min_length >= index.scheme.min_length:
+        return index
+    return build_index(index.reference, SchemeChoice("sus", options.min_length), options.threads)

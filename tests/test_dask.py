@@ -1,0 +1,118 @@
+"""Collections on a real cluster of worker processes, on loopback."""
+
+import os
+import signal
+import socket
+from pathlib import Path
+
+import distributed
+import pytest
+
+from anchorindex import Index, build_collection
+
+BUILD = ("build", "genomes", "-l", 24, "--prefix-genome", "-q", "--shard-size", "2.5k", "-o")
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    settings["local_directory"] = str(tmp_path_factory.mktemp("dask"))
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as started,
+        distributed.Client(started, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def client(cluster, strains, cli):
+    assert cli(*BUILD, "local").code == 0
+    cluster.wait_for_workers(2, timeout=60)
+    return cluster
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def kill_one_worker_in_its_next_task(client, witness):
+    """It dies with its result written, just before that gets its name."""
+
+    def arm():
+        replace = os.replace
+
+        def die_once(source, target):
+            os.replace = replace
+            try:
+                os.close(os.open(witness, os.O_CREAT | os.O_EXCL))
+            except FileExistsError:
+                return replace(source, target)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+        os.replace = die_once
+
+    client.run(arm)
+
+
+def test_a_killed_worker_changes_no_byte_of_a_build(client, folder, cli):
+    kill_one_worker_in_its_next_task(client, folder / "killed")
+    assert cli(*BUILD, "remote", "--scheduler", client.scheduler.address).code == 0
+    assert (folder / "killed").exists()
+    assert contents("remote") == contents("local")
+
+
+def test_a_killed_worker_changes_no_byte_of_a_search(client, folder, cli):
+    kill_one_worker_in_its_next_task(client, folder / "killed")
+    for command in ("query -x local -f probes.fa -m 1", "mems local query.fa -l 16 --unique both"):
+        remote = cli(*command.split(), "--scheduler", client.scheduler.address)
+        assert (folder / "killed").exists() and len(remote.rows) > 1
+        assert remote.out == cli(*command.split()).out
+    assert sorted(os.listdir()) == ["genomes", "killed", "local", "probes.fa", "query.fa"]
+
+
+def test_a_client_from_python(client, strains):
+    build_collection("genomes", "remote", 24, shard_size=2500, prefix_genome=True, client=client)
+    assert contents("remote") == contents("local")
+    patterns = [text[20:70] for text in strains.values()]
+    with distributed.get_task_stream(client) as stream:
+        remote = Index.load("remote", client=client).count_by_genome(patterns)
+    assert len(stream.data) == 4
+    assert remote.to_pandas().equals(Index.load("local").count_by_genome(patterns).to_pandas())
+
+
+def test_a_bad_input_on_a_worker_is_one_line(client, folder, cli):
+    (folder / "genomes/s3.fa").write_bytes(b"\x1f\x8b\x08 and no more")
+    assert cli(*BUILD, "remote", "--scheduler", client.scheduler.address).refused(1, "s3.fa")
+
+
+def test_an_unreachable_scheduler(strains, cli, monkeypatch):
+    monkeypatch.setattr("anchorindex.collection.runners._CONNECTING_SECONDS", 0.3)
+    with socket.socket() as ours:  # Bound, so that nobody else can be there, but not listening.
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert cli(*BUILD, "remote", "--scheduler", address).refused(
+            1, address, "no Dask scheduler"
+        )
+    assert not os.path.exists("remote")
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/cwd"), reason="needs /proc")
+def test_a_worker_that_cannot_see_the_files(client, cli):
+    private = "/proc/self/cwd/local"  # It means another folder in each process.
+    outcome = cli("query", "-x", private, "ACGT", "--scheduler", client.scheduler.address)
+    assert outcome.refused(1, private, "cannot see")
+
+
+def test_a_worker_with_another_version(client, cli):
+    def pretend(version):
+        import anchorindex
+
+        before, anchorindex.__version__ = anchorindex.__version__, version
+        return before
+
+    (version,) = set(client.run(pretend, "0.0.7").values())
+    try:
+        outcome = cli("query", "-x", "local", "ACGT", "--scheduler", client.scheduler.address)
+    finally:
+        client.run(pretend, version)
+    assert outcome.refused(1, "0.0.7", version, "install the same")
