@@ -31,10 +31,13 @@ SECTIONS = {
     "mems": mems.table,
     "orders": orders.table,
     "schemes": schemes.table,
+    "kmers": schemes.kmer_table,
+    "algorithms": schemes.algorithm_table,
     "scale": scale.table,
     "human": scale.human_table,
     "collection": collection.table,
 }
+PLOTS = {"orders": orders.PLOT, "kmers": schemes.KMER_PLOT}
 LARGE = ("scale", "human", "collection")
 
 
@@ -43,8 +46,8 @@ def _update_docs(name: str, table: str) -> None:
         text = page.read_text()
         if marked := re.search(f"<!-- {name} -->\n(.*?)<!-- end -->", text, re.DOTALL):
             page.write_text(f"{text[: marked.start(1)]}{table}\n\n{text[marked.end(1) :]}")
-    if name == "orders":
-        shutil.copy(orders.PLOT, ROOT / "docs")
+    if name in PLOTS:
+        shutil.copy(PLOTS[name], ROOT / "docs")
 
 
 def main() -> None:

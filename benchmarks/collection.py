@@ -26,7 +26,7 @@ from .workspace import WORK, bases, mutated, write_fasta
 
 _GENOME, _CONTIG = 5_000_000, 100_000
 _ALL, _TENTH, _FOUR_SHARDS = 2000, 200, 400
-_CHECKED_PROBES = 10
+_CHECKED_PROBES, _MANY_PROBES = 10, 100_000
 
 
 def _genome(number: int) -> bytes:
@@ -49,6 +49,8 @@ def _write_inputs() -> list[bytes]:
     real = bases("bacteria")
     starts = np.random.default_rng(0).integers(len(real) - 100, size=1000)
     write_fasta("probes", probes := [real[start : start + 100] for start in starts])
+    starts = np.random.default_rng(1).integers(len(real) - 100, size=_MANY_PROBES)
+    write_fasta("many-probes", [real[start : start + 100] for start in starts])
     return probes
 
 
@@ -146,6 +148,7 @@ def table() -> str:
         for what, work, rounds in (
             ("`build` of 400 genomes", partial(_build, _FOUR_SHARDS, "tenth", *sharded), 2),
             ("1,000 probes", partial(_count, "whole"), 5),
+            ("101,000 probes", partial(_count, "whole", "-f", "many-probes.fa"), 2),
         ):
             alone, together = fastest(
                 *(partial(work, "--scheduler", at) for at in (one, two)), rounds=rounds

@@ -12,8 +12,8 @@ from typer import Argument, Option
 from anchorindex.errors import UsageError
 
 SCHEME_HELP = (
-    "sus, sus-tuned, sus-lex, sus-alternating, bd, bd-random, or minimizer- followed by random, "
-    "lex, antilex, alternating, abb, abb-plus, decycling or greedy."
+    "sus, sus-tuned, sus-lex, sus-alternating, mod-sus, max-suffix, bd, bd-random, or minimizer- "
+    "followed by random, lex, antilex, alternating, abb, abb-plus, decycling, greedy or mod."
 )
 INPUTS_HELP = "Sequences, text, an index or a folder; - is stdin."
 
@@ -36,7 +36,8 @@ Schemes = Annotated[
     list[str] | None, Option("--scheme", metavar="NAME", help=f"Repeatable: {SCHEME_HELP}")
 ]
 K = Annotated[
-    int | None, Option("-k", metavar="K", help="A minimizer's k. [default: best on a sample]")
+    int | None,
+    Option("-k", metavar="K", help="The length of a k-mer. [default: 1 for SUS, else the best]"),
 ]
 R = Annotated[
     int | None, Option("-r", metavar="R", help="A bd-anchor's r. [default: best on a sample]")

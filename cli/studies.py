@@ -16,6 +16,12 @@ _DENSITY: list[Column] = [
     ("anchors", "anchors", "{:,}".format),
     ("density factor", "density_factor", "{:.3f}".format),
 ]
+_SWEEP: list[Column] = [
+    _DENSITY[0],
+    ("density", "density", "{:.4f}".format),
+    ("bound", "bound", "{:.4f}".format),
+    ("above it", "excess", "{:+.1%}".format),
+]
 _SIZES: list[Column] = [
     ("index", "index_bytes", console.size),
     ("saving", "index_saving", "{:+.1%}".format),
@@ -83,8 +89,17 @@ def density(
     seed: Annotated[int, Option("--seed", metavar="N", help="Of the text.")] = 0,
     min_lengths: options.MinLengths = None,
     schemes: options.Schemes = None,
-    k: options.K = None,
+    ks: Annotated[
+        list[int] | None,
+        Option("-k", metavar="K", help="The length of a k-mer; with -w, repeatable."),
+    ] = None,
     r: options.R = None,
+    w: Annotated[
+        int | None,
+        Option(
+            "-w", metavar="W", help="Sweep over k, by default 1 to 64, with W k-mers in a window."
+        ),
+    ] = None,
     as_json: options.Json = False,
     plot: options.Plot = None,
     threads: options.Threads = None,
@@ -99,9 +114,19 @@ def density(
         plots.check_plot(plot)
     text = {"sigma": sigma, "length": length, "seed": seed}
     rows = anchorindex.measure_density(
-        min_lengths or (), schemes or (), threads, k=k, r=r, progress=console.progress, **text
+        min_lengths or (), schemes or (), threads, k=ks, r=r, w=w, progress=console.progress, **text
     )
-    _print(rows, _DENSITY, ["No forward scheme has an expected density factor below 2."], as_json)
+    if w is None:
+        _print(
+            rows, _DENSITY, ["No forward scheme has an expected density factor below 2."], as_json
+        )
+    else:
+        shown = (
+            rows
+            if as_json
+            else [row | {"excess": row["density"] / row["bound"] - 1} for row in rows]
+        )
+        _print(shown, _SWEEP, ["bound: ceil((w+k)/w) / (w+k), for forward schemes."], as_json)
     if plot is not None:
         plots.plot_density(rows, plot)
 

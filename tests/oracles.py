@@ -14,9 +14,9 @@ ORDERS = {
 }
 
 
-def sus_anchor(window, rank):
-    """The start of the smallest suffix that occurs nowhere else in the window."""
-    unique = [i for i in range(len(window)) if window.find(window[i:]) == i]
+def sus_anchor(window, rank, k=1):
+    """The start of the smallest suffix, of k letters or more, that occurs nowhere else in it."""
+    unique = [i for i in range(len(window) - k + 1) if window.find(window[i:]) == i]
     return min(unique, key=lambda i: [rank(d, letter) for d, letter in enumerate(window[i:])])
 
 
@@ -31,6 +31,12 @@ def kmer_number(kmer, sigma):
     return functools.reduce(lambda number, letter: number * sigma + letter, kmer, 0)
 
 
+def kmer_hash(kmer, sigma):
+    per_word = {4: 32, 256: 8}[sigma]
+    words = [kmer_number(kmer[i : i + per_word], sigma) for i in range(0, len(kmer), per_word)]
+    return functools.reduce(lambda hashed, word: splitmix(hashed ^ word), words, 0)
+
+
 def decycling_class(kmer):
     k = len(kmer)
     z = sum(letter * cmath.exp(2j * math.pi * j / k) for j, letter in enumerate(kmer))
@@ -43,7 +49,7 @@ def decycling_class(kmer):
 def kmer_key(scheme, kmer, sigma, smallest):
     abb = [kmer[0]] + [letter == smallest for letter in kmer[1:]]
     return {
-        "random": lambda: splitmix(kmer_number(kmer, sigma)),
+        "random": lambda: kmer_hash(kmer, sigma),
         "lex": lambda: kmer,
         "antilex": lambda: [ORDERS["sus"](d, x) for d, x in enumerate(kmer)],
         "alternating": lambda: [ORDERS["sus-alternating"](d, x) for d, x in enumerate(kmer)],
@@ -61,6 +67,20 @@ def bd_anchor(window, r, key=lambda kmer: 0):
     return min(
         range(len(window) - r), key=lambda i: (key(window[i : i + r + 1]), window[i:] + window[:i])
     )
+
+
+def max_suffix(window):
+    return max(range(len(window)), key=lambda i: window[i:])
+
+
+def mod_sus(window, k):
+    w = len(window) - k + 1
+    return sus_anchor(window, ORDERS["sus"], 1 + (k - 1) % w) % w
+
+
+def mod_minimizer(window, k, key):
+    w = len(window) - k + 1
+    return minimizer(window, k if k < 4 else 4 + (k - 4) % w, key) % w
 
 
 def all_anchors(text, length, anchor_of):

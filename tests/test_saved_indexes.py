@@ -16,6 +16,10 @@ SAVED = Path(__file__).parent / "saved"
 MIN_LENGTH = 24
 BUILDS = {
     **{scheme: ("dna.fa", {"scheme": scheme}) for scheme in SCHEME_NAMES},
+    "mod-sus": ("dna.fa", {"scheme": "mod-sus", "k": 19}),
+    "minimizer-mod": ("dna.fa", {"scheme": "minimizer-mod", "k": 19}),
+    "sus-k": ("dna.fa", {"k": 11}),
+    "protein-long-hash": ("protein.fa", {"scheme": "minimizer-random", "k": 19}),
     "sus-custom": ("dna.fa", {"scheme": CharacterOrder(["GTAC", "CATG", "ACGT"], cycle=2)}),
     "sus-4-orders": ("dna.fa", {"orders": 4}),
     "sus-tuned-16-orders": ("dna.fa", {"scheme": "sus-tuned", "orders": 16}),

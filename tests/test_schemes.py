@@ -113,7 +113,9 @@ def test_the_default_parameter_has_the_lowest_density(rng, scheme, name):
     ("options", "message"),
     [
         ({"scheme": "syncmer"}, "no scheme 'syncmer'"),
-        ({"k": 3}, "-k is a parameter of minimizers"),
+        ({"scheme": "max-suffix", "k": 3}, "-k is a parameter of minimizers"),
+        ({"k": 17}, "from 1 to 16"),
+        ({"scheme": "mod-sus", "k": 0}, "from 1 to 16"),
         ({"scheme": "bd", "r": 16}, "from 0 to 15"),
         ({"scheme": "minimizer-lex", "k": 0}, "from 1 to 16"),
         ({"scheme": "minimizer-lex", "k": 9, "alphabet": "text"}, "from 1 to 8"),

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import sys
 
 import numpy as np
@@ -132,3 +133,52 @@ def test_refusals(indexed, cli, monkeypatch):
     assert cli("density", "--length", 10).refused(2, "--length")
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert cli("density", "--plot", "a.png").refused(1, "pip install matplotlib")
+
+
+def test_the_sweep_over_k(cli, folder):
+    """The densities are those of an independent prototype, on another random text."""
+    expected = {
+        "minimizer-random": [0.0790, 0.0801, 0.0800, 0.0801, 0.0800],
+        "sus": [0.0764, 0.0761, 0.0761, 0.0761, 0.0761],
+        "minimizer-mod": [0.0790, 0.0801, 0.0800, 0.0611, 0.0612],
+        "mod-sus": [0.0764, 0.0761, 0.0621, 0.0600, 0.0556],
+    }
+    sweep = [
+        "density",
+        "-w",
+        "24",
+        "-k",
+        "49",
+        "-k",
+        "3",
+        "-k",
+        "21",
+        "-k",
+        "25",
+        "-k",
+        "31",
+        "--length",
+        "1000000",
+    ]
+    rows = json.loads(cli(*sweep, "--json", "--plot", "k.svg").out)
+    for scheme, densities in expected.items():
+        own = [row for row in rows if row["scheme"] == scheme]
+        assert own[0]["density"] == pytest.approx(densities[0], abs=0.003)  # 64 hashes matter.
+        assert [row["density"] for row in own[1:]] == pytest.approx(densities[1:], abs=0.0005)
+        assert [row["bound"] for row in own] == [2 / 27, 2 / 45, 3 / 49, 3 / 55, 4 / 73]
+        assert [(row["k"], row["min_length"]) for row in own][-1] == (49, 72)
+    assert all(word in (folder / "k.svg").read_text() for word in ("mod-sus", "bound", "w = 24"))
+    assert re.search(r"72 +mod-sus k=49 +49 .* 0.0548 +\+1.\d% +\*", cli(*sweep).out)
+    assert cli(*sweep, "-l", 30).refused(2, "-l")
+    assert cli(*sweep, "--scheme", "bd").refused(2, "no k-mers")
+    assert cli("density", "-w", 0).refused(2, "-w")
+
+
+def test_k_goes_to_sus_anchors_unless_a_minimizer_is_there(cli):
+    def parameters(*schemes):
+        options = [word for scheme in schemes for word in ("--scheme", scheme)]
+        out = cli("density", "-l", 20, "-k", 5, "--length", 999, "--json", *options).out
+        return [row["parameter"] for row in json.loads(out)]
+
+    assert parameters("sus", "minimizer-lex", "mod-sus") == [None, 5, 5]
+    assert parameters("sus", "max-suffix") == [5, None]

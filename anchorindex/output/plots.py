@@ -3,6 +3,7 @@
 import importlib
 import itertools
 import os
+import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -101,7 +102,31 @@ def plot_sizes(rows: Sequence[Row], title: str, path: str) -> None:
     save_figure(figure, path)
 
 
+def _plot_sweep(rows: Sequence[Row], path: str) -> None:
+    title = f"Density on random text, σ = {rows[0]['sigma']}, w = {rows[0]['w']}"
+    figure, (panel,) = new_figure(1, title)
+    for name, style in zip(dict.fromkeys(row["scheme"] for row in rows), styles(), strict=False):
+        ks, densities = zip(
+            *((row["k"], row["density"]) for row in rows if row["scheme"] == name), strict=True
+        )
+        panel.plot(ks, densities, label=name, **style | {"markersize": 3})
+    bounds = {row["k"]: row["bound"] for row in rows}
+    style = _BOUND_STYLE | {"label": "bound ⌈(w+k)/w⌉/(w+k)", "marker": "_"}
+    panel.plot(list(bounds), list(bounds.values()), **style)
+    # Minimizers of one or two letters lie far above, and would flatten the rest.
+    typical = statistics.median(row["density"] for row in rows)
+    panel.set_ylim(
+        top=min(panel.get_ylim()[1], 1.25 * max(typical, *bounds.values())),
+        bottom=0.9 * min(bounds.values()),
+    )
+    panel.set(xlabel="k", ylabel="density: anchors / windows")
+    save_figure(figure, path)
+
+
 def plot_density(rows: Sequence[Row], path: str) -> None:
+    if "bound" in rows[0]:
+        _plot_sweep(rows, path)
+        return
     figure, (panel,) = new_figure(1, f"Density on random text, σ = {rows[0]['sigma']}")
     _draw(panel, rows, "density_factor", 1, "density factor: density × (ℓ+1)")
     panel.axhline(2, **_BOUND_STYLE)

@@ -14,25 +14,31 @@ from . import minimizer_scan as kinds
 from . import tuning
 from .decycling import decycling_weights
 from .greedy import greedy_kmers
+from .max_suffix import MaxSuffixScheme
 from .minimizers import BD_NAMES, KINDS, MinimizerScheme, parameter_range
+from .mod import MOD_NAMES, ModScheme
 from .orders import CharacterOrder, rank_table
 from .scheme import Scheme, sparsest
 from .sus import SusScheme
 
 SUS_NAMES = ("sus", "sus-lex", "sus-alternating", "sus-tuned")
-SCHEME_NAMES = (*SUS_NAMES, *BD_NAMES, *(name for name in KINDS if name not in BD_NAMES))
+MINIMIZER_NAMES = tuple(name for name in KINDS if name not in BD_NAMES)
+SCHEME_NAMES = (*SUS_NAMES, "max-suffix", *BD_NAMES, *MINIMIZER_NAMES, *MOD_NAMES)
 MULTI_ORDER_NAMES = ("sus", "sus-tuned")
 CUSTOM_NAME = "sus-custom"
 
-_MOST_VALUES_TRIED = 32
+_MOST_VALUES_TRIED = 32  # for `bd`; the others stop at k-mers that fill a word
 _FINALISTS = 5
 
 
 def parameter_name(scheme: str | CharacterOrder) -> str | None:
     """ "k", "r", or None for a scheme without a parameter."""
-    if not isinstance(scheme, str) or scheme not in KINDS:
-        return None
-    return "r" if scheme in BD_NAMES else "k"
+    return None if scheme == "max-suffix" else "r" if scheme in BD_NAMES else "k"
+
+
+def _valid_values(name: str, min_length: int, shift: int) -> range:
+    name = "minimizer-random" if name == "minimizer-mod" else name
+    return parameter_range(name, min_length, shift) if name in KINDS else range(1, min_length + 1)
 
 
 @dataclass(frozen=True)
@@ -55,43 +61,55 @@ class SchemeChoice:
             )
         if self.orders > 1 and self.scheme not in MULTI_ORDER_NAMES:
             raise UsageError("several orders need the scheme sus or sus-tuned; use one of those")
-        for name, value, owners in (("k", self.k, "minimizers"), ("r", self.r, "bd-anchors")):
+        for name, value, owners in (
+            ("k", self.k, "minimizers and SUS-anchors"),
+            ("r", self.r, "bd-anchors"),
+        ):
             if value is not None and parameter_name(self.scheme) != name:
                 raise UsageError(f"-{name} is a parameter of {owners} only; leave it out")
-        if parameter_name(self.scheme):
-            self._values(DNA_SHIFT)  # DNA allows the widest range.
+        values = self._values(DNA_SHIFT)  # DNA allows the widest range.
+        if self.k is not None:
+            object.__setattr__(self, "k", values[0])
 
     def _values(self, shift: int) -> range:
         """The value of the parameter that was given, or those to try."""
-        name = str(self.scheme)
-        valid = parameter_range(name, self.min_length, shift)
+        name = self.scheme if isinstance(self.scheme, str) else CUSTOM_NAME
+        valid = _valid_values(name, self.min_length, shift)
         given = self.r if name in BD_NAMES else self.k
         if given is None:
-            return valid[:_MOST_VALUES_TRIED]
+            return valid[: _MOST_VALUES_TRIED if name == "bd" else 64 >> shift]
         what = f"-{parameter_name(name)} of {name} at -l {self.min_length}"
         given = check_range(what, given, valid[0], valid[-1])
         return range(given, given + 1)
 
     def fit(self, text: PackedText, alphabet: Alphabet, threads: int) -> Scheme:
         """The scheme, with all that was left open chosen for the lowest density on a sample."""
-        name, length = self.scheme, self.min_length
+        name, length, shift = self.scheme, self.min_length, text.shift
+        values = self._values(shift)
+        k = values[0]  # SUS-anchors need no k to avoid ties, and have 1 unless it is given.
         if isinstance(name, CharacterOrder):
-            return SusScheme(CUSTOM_NAME, length, [rank_table(name, alphabet)], int(name.cycle))
+            return SusScheme(CUSTOM_NAME, length, [rank_table(name, alphabet)], int(name.cycle), k)
         if name == "sus":
-            return SusScheme(name, length, tuning.fixed_orders(text.shift, self.orders))
+            return SusScheme(name, length, tuning.fixed_orders(shift, self.orders), k=k)
         if name == "sus-tuned":
-            first = tuning.tuned_order(text, length, threads)
-            tables = tuning.complement(first, self.orders, text, length, threads)
-            return SusScheme(name, length, tables)
+            first = tuning.tuned_order(text, length, k, threads)
+            tables = tuning.complement(first, self.orders, text, length, k, threads)
+            return SusScheme(name, length, tables, k=k)
         if name in SUS_NAMES:
-            return SusScheme.standard(name, length, text.shift)
+            return SusScheme.standard(name, length, shift, k)
+        if name == "max-suffix":
+            return MaxSuffixScheme(length, shift)
+        if name == "mod-sus":
+            return ModScheme(name, length, shift, k)
         schemes = [
-            MinimizerScheme(name, length, text.shift, value, _table(name, text, value, length))
-            for value in self._values(text.shift)
+            ModScheme(name, length, shift, value)
+            if name == "minimizer-mod"
+            else MinimizerScheme(name, length, shift, value, _table(name, text, value, length))
+            for value in values
         ]
-        windows = min(max(1 << 20, length << 13), 1 << 22)
         if len(schemes) == 1:
             return schemes[0]
+        windows = min(max(1 << 20, length << 13), 1 << 22)
         return sparsest(schemes, text, windows, threads, _FINALISTS)
 
 
@@ -122,4 +140,7 @@ def restore_scheme(
         return SusScheme.restore(name, min_length, shift, parameters, table)
     if name in KINDS:
         return MinimizerScheme.restore(name, min_length, shift, parameters, table)
-    return None
+    if name in MOD_NAMES:
+        most = _valid_values(name, min_length, shift)[-1]
+        return ModScheme(name, min_length, shift, check_range("k", parameters["k"], 1, most))
+    return MaxSuffixScheme(min_length, shift) if name == "max-suffix" else None

@@ -20,7 +20,8 @@ _SIGN_BIT = -(1 << 63)
 class KmerOrder(NamedTuple):
     """A key for each k-mer, which is taken as a number with its first letter highest.
 
-    XOR: the k-mer xor `mask`. HASH: `scramble` of it. TABLE: table[k-mer].
+    XOR: the k-mer xor `mask`. TABLE: table[k-mer]. HASH: `scramble` of it; where it exceeds a word,
+    each further word of it is xored into the hash, which is scrambled again.
     ABB: the first letter, then for each other letter a bit that says it is `mask`, the smallest.
     ABB_PLUS: that, then the k-mer. DECYCLING: its class by the weights in `table`, then its hash.
     """
@@ -53,7 +54,7 @@ def _decycling_class(text: PackedText, order: KmerOrder, position: int) -> int:
 @inline
 def _fill_keys(text: PackedText, order: KmerOrder, first: int, count: int, keys: Ints) -> None:
     """keys[i]: the key at first + i, made to compare as a signed integer."""
-    bits = order.k << text.shift
+    bits = min(order.k << text.shift, 64)
     per_word = ((64 - bits) >> text.shift) + 1
     index = 0
     while index < count:
@@ -68,6 +69,13 @@ def _fill_keys(text: PackedText, order: KmerOrder, first: int, count: int, keys:
     elif order.kind == HASH:
         for index in range(count):
             keys[index] = scramble(keys[index]) ^ _SIGN_BIT
+        done = bits >> text.shift
+        while done < order.k:
+            spare = max(0, 64 - (order.k - done << text.shift))
+            for index in range(count):
+                word = shift_right(word_at(text, first + index + done), spare)
+                keys[index] = scramble(keys[index] ^ _SIGN_BIT ^ word) ^ _SIGN_BIT
+            done += 64 >> text.shift
     elif order.kind == TABLE:
         for index in range(count):
             keys[index] = order.table[keys[index]]

@@ -26,10 +26,13 @@ KINDS = {
 }
 BD_NAMES = ("bd", "bd-random")
 _TABLE_BITS = 16
+_LONGEST_HASHED = 256  # A hash takes time for each word of its k-mer.
 
 
 def longest_kmer(name: str, shift: int) -> int:
-    """The largest k whose key fits a word, or whose table stays small."""
+    """The largest k whose key fits a word, or whose table or hash stays cheap."""
+    if name == "minimizer-random":
+        return _LONGEST_HASHED
     if KINDS[name] == kinds.TABLE:
         return _TABLE_BITS >> shift
     return 64 // ((1 << shift) + (KINDS[name] == kinds.ABB_PLUS))
@@ -59,7 +62,7 @@ class MinimizerScheme(Scheme):
         k = value if self.forward else value + 1
         self._span = min_length - k + 1
         # Where r + 1 letters exceed a word, the comparison of rotations does the rest.
-        self._order = self._kmer_order(min(k, 64 >> shift))
+        self._order = self._kmer_order(k if self.forward else min(k, 64 >> shift))
 
     def _kmer_order(self, k: int) -> KmerOrder:
         kind, table = KINDS[self.name], self._table
@@ -103,16 +106,23 @@ class MinimizerScheme(Scheme):
         ties = [start for start, key in enumerate(keys) if key == smallest]
         return [ties[0] if self.forward else min(ties, key=lambda at: window[at:] + window[:at])]
 
-    def _plain_key(self, kmer: bytes) -> tuple[int, ...]:
-        """A key that compares like the one `KmerOrder` defines."""
-        kind, _, mask, table = self._order
+    def _number(self, kmer: bytes) -> int:
         number = 0
         for letter in kmer:
             number = number << self._bits | letter
+        return number
+
+    def _plain_key(self, kmer: bytes) -> tuple[int, ...]:
+        """A key that compares like the one `KmerOrder` defines."""
+        kind, _, mask, table = self._order
+        if kind == kinds.HASH:
+            hashed, step = 0, 64 // self._bits
+            for start in range(0, len(kmer), step):
+                hashed = plain_scramble(hashed ^ self._number(kmer[start : start + step]))
+            return (hashed,)
+        number = self._number(kmer)
         if kind == kinds.XOR:
             return (number ^ mask,)
-        if kind == kinds.HASH:
-            return (plain_scramble(number),)
         if kind == kinds.TABLE:
             return (int(table[number]),)
         if kind == kinds.DECYCLING:

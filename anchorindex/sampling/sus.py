@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..limits import MAX_ORDERS
+from ..limits import MAX_ORDERS, check_range
 from ..runtime.arrays import Bytes, Ints, Keys, ints, offsets_of
 from ..runtime.primitives import KEY_LANES
 from ..text.words import DNA_SHIFT, PackedText
@@ -20,26 +20,33 @@ _LONGEST_WITH_FEW_TIES = 1024  # In a longer window of DNA, the best 8 bases oft
 
 
 class SusScheme(Scheme):
-    """Each order's candidate is the start of the window's smallest unique suffix."""
+    """Each order's candidate is the start of the window's smallest unique suffix.
 
-    def __init__(self, name: str, min_length: int, tables: Sequence[Bytes], cycle: int = 1) -> None:
+    Only suffixes of at least k letters compete.
+    """
+
+    def __init__(
+        self, name: str, min_length: int, tables: Sequence[Bytes], cycle: int = 1, k: int = 1
+    ) -> None:
         self.name = name
         self.min_length = min_length
         self.orders = len(tables)
         self.forward = self.orders == 1
         self.tables = np.array(tables, np.uint8)
         self.cycle = cycle
+        self.parameter = k if k > 1 else None
+        self._suffixes = min_length - k + 1
         self._orders = [
-            Order(table.ravel(), len(table), cycle, *affine_masks(table, cycle))
+            Order(table.ravel(), len(table), cycle, *affine_masks(table, cycle), k - 1)
             for table in self.tables
         ]
 
     @classmethod
-    def standard(cls, name: str, min_length: int, shift: int) -> "SusScheme":
+    def standard(cls, name: str, min_length: int, shift: int, k: int = 1) -> "SusScheme":
         """`sus`, `sus-lex` or `sus-alternating`."""
         rising, falling = anti_lexicographic(ranks_of([], shift))
         table = np.array([rising, rising if name == "sus-lex" else falling])
-        return cls(name, min_length, [table], cycle=2 if name == "sus-alternating" else 1)
+        return cls(name, min_length, [table], cycle=2 if name == "sus-alternating" else 1, k=k)
 
     @classmethod
     def restore(
@@ -51,10 +58,12 @@ class SusScheme(Scheme):
         permutations = (np.sort(tables) == np.arange(letters)).all()
         if not (permutations and orders <= MAX_ORDERS and rows >= 2 and 1 <= cycle <= rows):
             raise ValueError("not a table of orders")
-        return cls(name, min_length, list(tables), cycle)
+        k = check_range("k", parameters.get("k", 1), 1, min_length)
+        return cls(name, min_length, list(tables), cycle, k)
 
     def stored(self) -> tuple[dict[str, int], Bytes]:
-        return {"orders": self.orders, "cycle": self.cycle}, self.tables.ravel()
+        k = {"k": self.parameter} if self.parameter else {}
+        return {"orders": self.orders, "cycle": self.cycle} | k, self.tables.ravel()
 
     def runs(self, text: PackedText, blocks: Ints) -> Runs:
         each = self.each_orders_runs(text, blocks)
@@ -72,7 +81,9 @@ class SusScheme(Scheme):
         if text.shift != DNA_SHIFT or length > _LONGEST_WITH_FEW_TIES:
             return self._rescan(text, order, single_windows(windows)).anchors
         anchors, keys = ints(len(windows)), _aligned_keys(length + KEY_SLACK)
-        clear_winners(text, order, length, windows, window_padding(length), keys, anchors)
+        clear_winners(
+            text, order, length, windows, window_padding(length, order.idle), keys, anchors
+        )
         if len(tied := np.flatnonzero(anchors < 0)):
             anchors[tied] = self._rescan(text, order, single_windows(windows[tied])).anchors
         return anchors
@@ -105,7 +116,8 @@ class SusScheme(Scheme):
 
     def plain_candidates(self, window: bytes) -> list[int]:
         return [
-            _smallest_unique_substring(window, rows, self.cycle) for rows in self._ranked_letters
+            _smallest_unique_substring(window, self._suffixes, rows, self.cycle)
+            for rows in self._ranked_letters
         ]
 
 
@@ -123,8 +135,10 @@ def cover(each: Sequence[Runs], blocks: Ints) -> Runs:
     return first_runs(chosen, cover_windows(joined, bounds, blocks, chosen))
 
 
-def _smallest_unique_substring(window: bytes, rows: list[list[bytes]], cycle: int) -> int:
-    """Where it starts. Row d lists the letters at depth d from the smallest up.
+def _smallest_unique_substring(
+    window: bytes, starts: int, rows: list[list[bytes]], cycle: int
+) -> int:
+    """Where it starts, among the first `starts` places. Row d lists depth d's letters by rank.
 
     Extend the smallest substring by the smallest letter that follows it anywhere, until it occurs
     once. One that occurs twice is followed by some letter, so this never gets stuck.
@@ -132,8 +146,8 @@ def _smallest_unique_substring(window: bytes, rows: list[list[bytes]], cycle: in
     found, start = b"", 0
     while True:
         for letter in rows[row_at(len(found), len(rows), cycle)]:
-            if (first := window.find(found + letter, start)) >= 0:
+            if (first := window.find(found + letter, start, starts + len(found))) >= 0:
                 found, start = found + letter, first
                 break
-        if window.rfind(found) == start:
+        if window.rfind(found, 0, starts + len(found) - 1) == start:
             return start

@@ -3,7 +3,7 @@
 The anchor is the start of a window's smallest suffix, a string being smaller than its prefixes.
 Window w is text[w : w + ℓ]. A later suffix *takes over* from an earlier one in the first window
 that holds their first mismatch, if that mismatch is in its favour; until then the earlier, longer
-one is the smaller.
+one is the smaller. Where the last k − 1 suffixes do not compete, it also waits for its kth letter.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from .runs import Runs, add_run
 
 
 class Order(NamedTuple):
-    """A character-based order: row d of `ranks` ranks the letters at depth d."""
+    """A character-based order and its k: row d of `ranks` ranks the letters at depth d."""
 
     ranks: Bytes
     rows: int
@@ -24,6 +24,7 @@ class Order(NamedTuple):
     up: int
     down: int
     flip: int
+    idle: int  # k − 1, the suffixes at the window's end that do not compete
 
 
 @inline
@@ -67,8 +68,8 @@ def stream_runs(
     head = tail = 0
     for distance in range(length + 1):
         matched[distance] = 0
-    for position in range(first, end):
-        turn = position
+    for position in range(first, end - order.idle):
+        newest = turn = position + order.idle
         while head < tail:
             rival = queue[(tail - 1) & ring]
             horizon = min(rival + length, end)
@@ -80,15 +81,15 @@ def stream_runs(
                 turn = rival + length
                 break
             # The paper's pseudo-code lacks the second test, and so keeps a beaten front.
-            if turns[(tail - 1) & ring] < reach and reach > position:
+            if turns[(tail - 1) & ring] < reach and reach > newest:
                 turn = reach
                 break
             tail -= 1
         queue[tail & ring] = position
         turns[tail & ring] = turn
         tail += 1
-        while tail - head > 1 and turns[(head + 1) & ring] <= position:
+        while tail - head > 1 and turns[(head + 1) & ring] <= newest:
             head += 1
-        if position - length + 1 >= first:
-            count = add_run(runs, count, queue[head & ring], position - length + 1)
+        if newest - length + 1 >= first:
+            count = add_run(runs, count, queue[head & ring], newest - length + 1)
     return count

@@ -55,20 +55,21 @@ def _first_takeover(
 ) -> tuple[int, int, int]:
     """Which suffix first beats `leader` on a letter before `horizon` (-1: none; ties: leftmost).
 
-    Also returns the index of that letter, or else the horizon, and the words compared.
-    Positions count from `origin`. Only a suffix whose key is no larger can win.
+    That letter is its first mismatch or its kth, whichever is later. Also returns its index, or
+    else the horizon, and the words compared. Positions count from `origin`. Only a suffix whose
+    key is no larger can win.
     """
-    key = keys[leader]
+    key, idle = keys[leader], order.idle
     winner = -1
     work = 0
     block = leader + 1
-    while block < horizon:
-        rivals = keys_at_most(keys, block, key) & lowest_bits(horizon - block)
+    while block < horizon - idle:
+        rivals = keys_at_most(keys, block, key) & lowest_bits(horizon - idle - block)
         while rivals:
             rival = block + trailing_zeros(rivals)
             if keys[rival] != key:
-                mismatch = rival + ((leading_zeros(keys[rival] ^ key) - 48) >> text.shift)
-                winner, horizon = choose(mismatch < horizon, rival, winner), min(mismatch, horizon)
+                turn = rival + max(idle, (leading_zeros(keys[rival] ^ key) - 48) >> text.shift)
+                winner, horizon = choose(turn < horizon, rival, winner), min(turn, horizon)
             else:
                 depth = common_prefix(text, origin + rival, text, origin + leader, horizon - rival)
                 work += 1 + (depth << text.shift >> 6)
@@ -77,9 +78,10 @@ def _first_takeover(
                     # one period earlier, and we have seen none.
                     return winner, horizon, work
                 wins = wins_at(text, order, origin + rival, origin + leader, depth)
-                winner, horizon = choose(wins, rival, winner), choose(wins, rival + depth, horizon)
+                turn = rival + max(idle, depth)
+                winner, horizon = choose(wins, rival, winner), choose(wins, turn, horizon)
             # Masking, rather than testing each rival, saves a branch that cannot be predicted.
-            rivals &= rivals - 1 & lowest_bits(horizon - block)
+            rivals &= rivals - 1 & lowest_bits(horizon - idle - block)
         block += _SCAN_LANES
     return winner, horizon, work
 
@@ -103,7 +105,8 @@ def _rescan_block(
     origin = first & -4  # keys are made from whole bytes
     end = stop + length - 1 - origin
     _fill_keys(text, order, origin, origin + end, keys)
-    whole_keys = max(1, length + 1 - (16 >> text.shift))  # those that end inside the window
+    # Those that compete and end inside the window.
+    whole_keys = max(1, length + 1 - max(16 >> text.shift, order.idle + 1))
     budget = _WORK_PER_WINDOW * end
     window = first - origin
     leader = -1
@@ -141,10 +144,13 @@ def rescan_runs(
     return 0
 
 
-def window_padding(length: int) -> Keys:
-    """Ones for the bits of each key that lie outside a window of DNA which starts at index 3."""
+def window_padding(length: int, idle: int) -> Keys:
+    """Ones for the keys that do not compete, and for the bits that lie outside the window.
+
+    The window is of DNA, and starts at index 3.
+    """
     inside = np.clip(length + 3 - np.arange(length + KEY_SLACK), 0, 8)
-    inside[:3] = 0
+    inside[:3] = inside[3 + length - idle :] = 0
     return (0xFFFF >> 2 * inside).astype(np.uint16)
 
 

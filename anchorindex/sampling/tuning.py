@@ -40,7 +40,7 @@ def fixed_orders(shift: int, count: int) -> list[Bytes]:
     return [anti_lexicographic(row) for row in rows[:count]]
 
 
-def tuned_order(text: PackedText, min_length: int, threads: int) -> Bytes:
+def tuned_order(text: PackedText, min_length: int, k: int, threads: int) -> Bytes:
     """The best relabelling of the anti-lexicographic order, then improved one depth at a time.
 
     Shallow depths go first: they decide which strings the deeper ones have to tell apart.
@@ -50,7 +50,7 @@ def tuned_order(text: PackedText, min_length: int, threads: int) -> Bytes:
     windows = min(_SAMPLE_WINDOWS * min_length, 1 << 24)
 
     def best_of(tables: list[Bytes]) -> Bytes:
-        schemes = [SusScheme("sus-tuned", min_length, [table]) for table in tables]
+        schemes = [SusScheme("sus-tuned", min_length, [table], k=k) for table in tables]
         return sparsest(schemes, text, windows, threads, _FINALISTS).tables[0]
 
     best = best_of([anti_lexicographic(row, depths.stop + 1) for row in rows])
@@ -62,14 +62,16 @@ def tuned_order(text: PackedText, min_length: int, threads: int) -> Bytes:
 
 
 def complement(
-    first: Bytes, count: int, text: PackedText, min_length: int, threads: int
+    first: Bytes, count: int, text: PackedText, min_length: int, k: int, threads: int
 ) -> list[Bytes]:
     """`first` and further orders, each the one that lowers the joint density on a sample most."""
     if count == 1:
         return [first]
     tables = [first, *(anti_lexicographic(row, len(first)) for row in _candidate_rows(text.shift))]
     blocks = sample_blocks(text, min_length, min(_SAMPLE_WINDOWS * min_length // 8, 1 << 22))
-    runs = run_all(lambda t: SusScheme("sus", min_length, [t]).runs(text, blocks), tables, threads)
+    runs = run_all(
+        lambda t: SusScheme("sus", min_length, [t], k=k).runs(text, blocks), tables, threads
+    )
     chosen, others = [0], list(range(1, len(tables)))
     while len(chosen) < count:
         sizes = [len(cover([runs[i] for i in (*chosen, new)], blocks).anchors) for new in others]
