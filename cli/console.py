@@ -81,7 +81,7 @@ def write(pieces: Iterable[bytes], path: str | None = None) -> None:
                 if shares_terminal:
                     stdout.flush()
     except OSError as error:
-        if isinstance(error, BrokenPipeError) or isinstance(error.filename, str):
+        if isinstance(error, BrokenPipeError | OutputError) or isinstance(error.filename, str):
             raise
         raise OutputError(
             f"stdout: cannot write ({error.strerror}); check that the disk has room"

@@ -153,6 +153,8 @@ def prepare_process() -> None:
     _share_one_arena()
     # Nothing here multiplies matrices, and starting the BLAS threads is a third of numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # It would follow our one line on a lost scheduler with a traceback.
+    logging.getLogger("distributed.client").disabled = True
     gc.set_threshold(100_000)  # Imports make many objects, and none is garbage.
     atexit.register(gc.freeze)  # Nor is there a point in collecting them on the way out.
     _handle_signals()

@@ -314,9 +314,10 @@ def test_many_shards_need_few_open_files_and_one_read_of_a_pipe(rng, folder):
     assert Path("/proc/self/maps").read_text().count(str(folder)) == 0
 
 
-def test_no_scratch_is_left(both, folder, monkeypatch):
-    (folder / "scratch").mkdir()
+def test_no_scratch_is_left(both, folder, cli, monkeypatch):
     monkeypatch.setenv("ANCHORINDEX_SCRATCH", "scratch")
+    assert cli("query", "-x", "strains", "ACGT").refused(1, "scratch: cannot write")
+    (folder / "scratch").mkdir()
     batches = Index.load("strains").search(["ACG" * 9])
     assert len(next(batches)) and os.listdir("scratch")
     batches.close()

@@ -1,8 +1,11 @@
 """Collections on a real cluster of worker processes, on loopback."""
 
+import gc
 import os
 import signal
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import distributed
@@ -11,17 +14,23 @@ import pytest
 from anchorindex import Index, build_collection
 
 BUILD = ("build", "genomes", "-l", 24, "--prefix-genome", "-q", "--shard-size", "2.5k", "-o")
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "silence_logs": 50,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
 
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    settings["local_directory"] = str(tmp_path_factory.mktemp("dask"))
+    settings = LOOPBACK | {"local_directory": str(tmp_path_factory.mktemp("dask"))}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as started,
         distributed.Client(started, set_as_default=False) as client,
     ):
         yield client
+        gc.collect()  # Closes the clients that commands have made, while they have a scheduler.
 
 
 @pytest.fixture
@@ -85,10 +94,13 @@ def test_a_bad_input_on_a_worker_is_one_line(client, folder, cli):
     assert cli(*BUILD, "remote", "--scheduler", client.scheduler.address).refused(1, "s3.fa")
 
 
-def test_an_unreachable_scheduler(strains, cli, monkeypatch):
+@pytest.mark.parametrize("accepts", [False, True], ids=["refusing", "silent"])
+def test_an_unreachable_scheduler(strains, cli, monkeypatch, accepts):
     monkeypatch.setattr("anchorindex.collection.runners._CONNECTING_SECONDS", 0.3)
-    with socket.socket() as ours:  # Bound, so that nobody else can be there, but not listening.
+    with socket.socket() as ours:  # Bound, so that nobody else can be there.
         ours.bind(("127.0.0.1", 0))
+        if accepts:
+            ours.listen()
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         assert cli(*BUILD, "remote", "--scheduler", address).refused(
             1, address, "no Dask scheduler"
@@ -116,3 +128,15 @@ def test_a_worker_with_another_version(client, cli):
     finally:
         client.run(pretend, version)
     assert outcome.refused(1, "0.0.7", version, "install the same")
+
+
+def test_a_scheduler_that_goes_away_is_one_line(strains, cli):
+    assert cli(*BUILD, "local").code == 0
+    with distributed.LocalCluster(n_workers=0, **LOOPBACK) as empty:
+        command = f"-m anchorindex_cli query -x local ACGT --scheduler {empty.scheduler_address}"
+        query = subprocess.Popen(
+            [sys.executable, *command.split()], stderr=subprocess.PIPE, text=True
+        )
+        assert "no workers yet" in query.stderr.readline()
+    (line,) = query.communicate(timeout=60)[1].splitlines()
+    assert query.returncode == 1 and "the scheduler has gone" in line

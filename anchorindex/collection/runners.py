@@ -95,6 +95,21 @@ def _remote() -> Callable[..., tuple[str, Any]]:
     return anchorindex_task
 
 
+def _greet(address: str) -> None:
+    """A client would wait for ever at a port that accepts it and then says nothing."""
+    import asyncio
+    from concurrent.futures import ThreadPoolExecutor
+
+    from distributed import Security
+    from distributed.comm import connect
+
+    async def greet() -> None:
+        (await connect(address, **Security().get_connection_args("client"))).abort()
+
+    with ThreadPoolExecutor(1) as pool:  # The caller's thread may be running a loop of its own.
+        pool.submit(asyncio.run, asyncio.wait_for(greet(), _CONNECTING_SECONDS)).result()
+
+
 class DaskRunner(Runner):
     """On a `distributed.Client`, or on one made for the address of a scheduler.
 
@@ -110,12 +125,14 @@ class DaskRunner(Runner):
             ) from error
         if isinstance(client, str):
             try:
+                _greet(address := client)
                 client = distributed.Client(
-                    address := client, timeout=_CONNECTING_SECONDS, set_as_default=False
+                    address, timeout=_CONNECTING_SECONDS, set_as_default=False
                 )
             except (OSError, ValueError, RuntimeError) as error:
                 raise ClusterError(
-                    f"{address}: no Dask scheduler answers there; check the address, as in "
+                    f"{address or repr(address)}: no Dask scheduler answers there; check the "
+                    "address, as in "
                     "tcp://host:8786"
                 ) from error
             weakref.finalize(self, client.close)

@@ -10,8 +10,8 @@ from typing import BinaryIO
 from ..errors import OutputError
 
 INDEX_MAGIC = b"\x89ANX\r\n\x1a\n"
-
 MANIFEST = "manifest.json"  # of a collection
+
 _staged_files: dict[str, BinaryIO] = {}
 _scratch_folders: set[str] = set()
 _staging = threading.Lock()
@@ -57,7 +57,7 @@ def scratch_folder(parent: str) -> Iterator[str]:
         with _staging:
             _scratch_folders.add(folder)
             try:
-                os.mkdir(folder)
+                os.mkdir(folder, 0o700)
             except OSError as error:
                 raise _cannot_write(parent, error) from error
         yield folder

@@ -81,9 +81,8 @@ class SusScheme(Scheme):
         if text.shift != DNA_SHIFT or length > _LONGEST_WITH_FEW_TIES:
             return self._rescan(text, order, single_windows(windows)).anchors
         anchors, keys = ints(len(windows)), _aligned_keys(length + KEY_SLACK)
-        clear_winners(
-            text, order, length, windows, window_padding(length, order.idle), keys, anchors
-        )
+        padding = window_padding(length, order.idle)
+        clear_winners(text, order, length, windows, padding, keys, anchors)
         if len(tied := np.flatnonzero(anchors < 0)):
             anchors[tied] = self._rescan(text, order, single_windows(windows[tied])).anchors
         return anchors

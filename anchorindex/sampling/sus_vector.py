@@ -1,5 +1,7 @@
 """SUS-anchors a vector at a time. `sus_streaming.py` defines them and says what a takeover is."""
 
+import functools
+
 import numpy as np
 
 from ..runtime.arrays import Ints, Keys
@@ -144,6 +146,7 @@ def rescan_runs(
     return 0
 
 
+@functools.lru_cache(4)
 def window_padding(length: int, idle: int) -> Keys:
     """Ones for the keys that do not compete, and for the bits that lie outside the window.
 

@@ -41,6 +41,14 @@ def test_no_first_run_compiles_or_needs_a_home(genome, folder):
     for command in (
         "build genome.fa -l 20",
         "query -f genome.fa ACGTAC",
+        "query -m 2 -d -c --format sam ACGTNACGTAC",
+        "mems genome.anx genome.fa -l 12 --unique both",
+        "fetch chr1:1-20",
+        "info genome.anx",
+        "verify genome.anx",
+        "build genome.fa --shard-size 1k -o shards --scheme max-suffix",
+        "query -x shards --count --by-genome ACGTAC",
+        "density -w 9 -k 12 --length 999",
         "compare genome.fa -l 16 --time",
         "anchors genome.fa --scheme minimizer-greedy",
     ):
