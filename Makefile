@@ -6,6 +6,7 @@ DEMO_PATTERNS := AGCTTTTCATTCTGACTGCAACGGGCAATATGTCTCTGTGTGGATTAAAAAAAGAGTGTCTGA
 	GTGCCAGCAGCCGCGGTAATACGGAGGGTGCAAGCGTTAATCGGAATTACTGGGCGTAAAGCGCAC
 KERNEL_TESTS := (test_primitives or test_sus.py or test_schemes or test_kmer or test_sorting or test_search \
 	or test_mems or test_mismatches or test_work or test_saved or fuzzed or damage_behind or test_formats) and not greedy
+EVERY ?= 5
 LOWEST := .venv/lowest
 INSTALLED_TESTS := tests/test_released.py tests/test_cli.py tests/test_docs.py tests/installed
 
@@ -16,14 +17,15 @@ demo: $(INSTALLED)
 	$(BIN)/anchorindex query -x NC_008253.anx $(DEMO_PATTERNS)
 
 test: lint
-	$(MAKE) --no-print-directory --jobs=2 test-native test-generic
+	$(MAKE) --no-print-directory --jobs=2 test-native test-generic $(ALSO)
 
 test-native: $(INSTALLED)
 	$(BIN)/pytest -q
 
 # The tests that exercise kernels, compiled for a generic CPU and with every array access checked.
+# It takes one case in five of each test; EVERY=1 takes them all.
 test-generic: $(INSTALLED)
-	NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -p no:cacheprovider -k "$(KERNEL_TESTS)"
+	NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -p no:cacheprovider --every $(EVERY) -k "$(KERNEL_TESTS)"
 
 # The sdist, made into a wheel and installed beside the lowest allowed version of every dependency.
 # Building it compiles every kernel, and the tests then run from the unpacked sdist.

@@ -40,7 +40,8 @@ def _sdsl() -> Any:
         flags += [f"-L{folder}", f"-Wl,-rpath,{folder},--disable-new-dtags"]
     headers = UNPACKED / "usr" / "include"
     flags += [f"-I{folder}" for folder in (headers, *headers.glob("*-linux-gnu*"))]
-    libraries = ["-lsdsl", "-ldivsufsort", "-ldivsufsort64"]
+    # By their full names, which are found whether they were unpacked or installed already.
+    libraries = [f"-l:lib{name}.so.3" for name in ("sdsl", "divsufsort", "divsufsort64")]
     source = Path(__file__).with_name("fm_index.cpp")
     subprocess.run(["g++", "-std=c++14", source, "-o", built, *flags, *libraries], check=True)
     library = ctypes.CDLL(str(built))

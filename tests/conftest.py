@@ -1,4 +1,5 @@
 import collections
+import itertools
 import os
 import random
 import re
@@ -9,6 +10,16 @@ from anchorindex_cli.main import run
 from texts import fasta, mutated, patterns_for, random_text
 
 from anchorindex.search.seeds import EVERY_POSITION
+
+
+def pytest_addoption(parser):
+    parser.addoption("--every", type=int, default=1, help="run only every Nth case of each test")
+
+
+def pytest_collection_modifyitems(config, items):
+    counters = collections.defaultdict(itertools.count)
+    every = config.getoption("--every")
+    items[:] = [item for item in items if next(counters[item.path, item.originalname]) % every == 0]
 
 
 class Outcome(NamedTuple):

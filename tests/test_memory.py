@@ -64,11 +64,14 @@ def test_a_build_stays_within_its_limit_or_is_refused(build, name, length):
 
 
 @pytest.mark.parametrize(
-    "limit", [{"memory": "170M"}, {"memory": "", "address_space": 520 << 20}], ids=str
+    "limit", [{"memory": "170M"}, {"memory": "", "address_space": 640 << 20}], ids=str
 )
-def test_the_advised_length_fits_and_none_is_advised_for_a_homopolymer(build, limit):
-    advised = re.search(r"-l (\d+) would fit", build("random", 1, **limit).stderr)
-    assert build("random", advised[1], **limit).returncode == 0
+def test_the_advised_length_fits_and_none_is_advised_for_a_homopolymer(build, folder, limit):
+    # Far too large at -l 1, however much address space the libraries take.
+    bases = np.random.default_rng(1).choice(np.frombuffer(b"ACGT", np.uint8), 24_000_000)
+    (folder / "large").write_bytes(b">r\n" + bases.tobytes())
+    advised = re.search(r"-l (\d+) would fit", build("large", 1, **limit).stderr)
+    assert build("large", advised[1], **limit).returncode == 0
     assert "a larger -l is not sure to help" in build("poly-a", 64, "110M").stderr
 
 

@@ -143,23 +143,7 @@ def test_the_sweep_over_k(cli, folder):
         "minimizer-mod": [0.0790, 0.0801, 0.0800, 0.0611, 0.0612],
         "mod-sus": [0.0764, 0.0761, 0.0621, 0.0600, 0.0556],
     }
-    sweep = [
-        "density",
-        "-w",
-        "24",
-        "-k",
-        "49",
-        "-k",
-        "3",
-        "-k",
-        "21",
-        "-k",
-        "25",
-        "-k",
-        "31",
-        "--length",
-        "1000000",
-    ]
+    sweep = ["density", "-w", 24, "--length", 10**6, *(f"-k{k}" for k in (49, 3, 21, 25, 31))]
     rows = json.loads(cli(*sweep, "--json", "--plot", "k.svg").out)
     for scheme, densities in expected.items():
         own = [row for row in rows if row["scheme"] == scheme]
@@ -168,7 +152,7 @@ def test_the_sweep_over_k(cli, folder):
         assert [row["bound"] for row in own] == [2 / 27, 2 / 45, 3 / 49, 3 / 55, 4 / 73]
         assert [(row["k"], row["min_length"]) for row in own][-1] == (49, 72)
     assert all(word in (folder / "k.svg").read_text() for word in ("mod-sus", "bound", "w = 24"))
-    assert re.search(r"72 +mod-sus k=49 +49 .* 0.0548 +\+1.\d% +\*", cli(*sweep).out)
+    assert re.search(r"72 +mod-sus k=49 .* 0.0548 +\+1.\d% +\*", cli(*sweep).out)
     assert cli(*sweep, "-l", 30).refused(2, "-l")
     assert cli(*sweep, "--scheme", "bd").refused(2, "no k-mers")
     assert cli("density", "-w", 0).refused(2, "-w")

@@ -52,8 +52,8 @@ def put_number(out: Bytes, at: int, number: int) -> int:
         bound *= 10
         end += 1
     for index in range(end - 1, at - 1, -1):
-        out[index] = 48 + number % 10
-        number //= 10
+        tens = max(number, 0) // 10  # Knowing the sign spares the compiler Python's rounding.
+        out[index], number = 48 + number - 10 * tens, tens
     return end
 
 

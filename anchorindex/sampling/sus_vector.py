@@ -27,13 +27,23 @@ _WORK_PER_WINDOW = 8  # words compared, on average, before the queue would be fa
 
 
 @inline
+def _fill_base_keys(text: PackedText, order: Order, origin: int, count: int, keys: Keys) -> None:
+    """The usual orders only flip bits, and get a loop with those masks known."""
+    same, up, down, flip = order.same, order.up, order.down, order.flip
+    offset = MARGIN + (origin >> 2)
+    if up | down == 0:
+        for at in range(0, count, KEY_LANES):
+            store_base_keys(keys, at, text.data, offset + (at >> 2), 0xFFFF, 0, 0, flip)
+    else:
+        for at in range(0, count, KEY_LANES):
+            store_base_keys(keys, at, text.data, offset + (at >> 2), same, up, down, flip)
+
+
+@inline
 def _fill_keys(text: PackedText, order: Order, origin: int, end: int, keys: Keys) -> None:
     """keys[i]: the ranks of the first 16 bits of letters at origin + i, the first one highest."""
     if text.shift == DNA_SHIFT:
-        same, up, down, flip = order.same, order.up, order.down, order.flip
-        for index in range(0, end - origin, KEY_LANES):
-            offset = MARGIN + ((origin + index) >> 2)
-            store_base_keys(keys, index, text.data, offset, same, up, down, flip)
+        _fill_base_keys(text, order, origin, end - origin, keys)
     else:
         for index in range(end - origin):
             offset = MARGIN + origin + index
@@ -172,18 +182,19 @@ def clear_winners(
     A suffix that ends within its key is padded with ones, as it is larger than its extensions.
     If one key is then the smallest, so is its suffix. No branch depends on the letters.
     """
-    same, up, down, flip = order.same, order.up, order.down, order.flip
+    # Only the first vector and those from here on hold any padding.
+    padded = max(KEY_LANES, length - max(7, order.idle) & -KEY_LANES)
     for index in range(len(windows)):
         origin, skip = windows[index] & -4, windows[index] & 3
         end = (skip + length + KEY_LANES - 1) & -KEY_LANES
-        for at in range(0, end, KEY_LANES):
-            store_base_keys(
-                keys, at, text.data, MARGIN + ((origin + at) >> 2), same, up, down, flip
-            )
+        _fill_base_keys(text, order, origin, end, keys)
+        raise_keys(keys, 0, padding, 3 - skip)
+        # One more vector, all padding, since the search below takes two at a time.
+        for at in range(padded, end + KEY_LANES, KEY_LANES):
             raise_keys(keys, at, padding, at + 3 - skip)
         smallest, winners, winner = smallest_key(keys, 0, end), 0, 0
         for at in range(0, end, _SCAN_LANES):
-            found = keys_at_most(keys, at, smallest) & lowest_bits(end - at)
+            found = keys_at_most(keys, at, smallest)
             winners += bit_count(found)
             winner = choose(found != 0, at + trailing_zeros(found), winner)
         anchors[index] = choose(winners == 1, origin + winner, -1)

@@ -75,19 +75,23 @@ def _find_slots(
         slots[index] = scramble(key) & (len(counters) - 1)
 
 
-def _crowded(text: PackedText, anchors: Positions, side: int, key_length: int) -> Bytes:
-    """Whether each anchor's key on this side may be shared by more than CROWD anchors.
+def _crowded(text: PackedText, members: Members, side: int, key_length: int) -> Bytes:
+    """Whether each anchor is in this side's table alone, with a key that may be in a crowd.
 
     Counting all anchors, and keys that collide as one, errs only on the safe side. It also means
     that adding an anchor to one table can never call for more in the other.
     """
+    anchors = members.positions
     counters = np.zeros(1 << len(anchors).bit_length(), np.uint8)
-    crowded, slots = np.empty(len(anchors), np.uint8), ints(min(len(anchors), PIECE))
+    crowded, slots = np.zeros(len(anchors), np.uint8), ints(min(len(anchors), PIECE))
     shared = side == LEFT, key_length, counters, slots
     for span in spans(len(anchors), PIECE):
         _tally_keys(text, np.asarray(anchors[span], np.int64), *shared)
     for span in spans(len(anchors), PIECE):
-        _mark_crowded(text, np.asarray(anchors[span], np.int64), *shared, crowded[span])
+        alone = np.flatnonzero(members.sides[span] == side)
+        marks = np.empty(len(alone), np.uint8)
+        _mark_crowded(text, np.asarray(anchors[span].take(alone), np.int64), *shared, marks)
+        crowded[span][alone] = marks
     return crowded
 
 
@@ -102,15 +106,11 @@ def find_members(text: PackedText, scheme: Scheme, threads: int) -> Members:
             sides.reserve(needed)
         positions.extend(marked >> SIDE_BITS)
         sides.extend(marked & (RIGHT | LEFT))
-    members, length = (
-        Members(positions.values, sides.values),
-        key_length(scheme.min_length, text.shift),
-    )
-
-    def in_both(side: int) -> Bytes:
-        return _crowded(text, members.positions, side, length) & (members.sides & side > 0)
-
+    members = Members(positions.values, sides.values)
+    length = key_length(scheme.min_length, text.shift)
     with claim(8 * sides.size):
-        for chosen in run_all(in_both, (RIGHT, LEFT), threads):
+        for chosen in run_all(
+            lambda side: _crowded(text, members, side, length), (RIGHT, LEFT), threads
+        ):
             np.bitwise_or(members.sides, chosen * np.uint8(RIGHT | LEFT), out=members.sides)
     return members

@@ -7,9 +7,17 @@ import numpy as np
 
 from ...runtime.arrays import Ints, ints, take
 from ...runtime.jit import inline, kernel
+from ...runtime.primitives import choose, leading_zeros, trailing_zeros
 from ...text.layout import Stretches, stretch_at
 from ...text.reference import Reference
-from ...text.words import PackedText, common_suffix, is_match, long_common_prefix, prefetch_around
+from ...text.words import (
+    PackedText,
+    common_suffix,
+    is_match,
+    long_common_prefix,
+    prefetch_around,
+    word_at,
+)
 from ..checking import Candidates
 from .probing import Duties
 from .strands import Strands
@@ -84,6 +92,30 @@ def _match_length(
         done, step = done + agreed, limit
 
 
+@inline
+def _keep_promising(
+    text: PackedText, query: PackedText, duties: Duties, min_length: int, found: Candidates
+) -> int:
+    """Move the candidates that may reach `min_length` to the front, and return their number.
+
+    In a family of repeats most fall short. One word before and two after tell that without a
+    branch; where those all agree, the match is taken to go on.
+    """
+    word, kept, last = 64 >> text.shift, 0, len(found.starts) - 1
+    for index in range(last + 1):
+        prefetch_around(text, found.starts[min(index + _LOOKAHEAD, last)])
+        probe, start = found.owners[index], found.starts[index]
+        place, spare = duties.lasts[probe], duties.lasts[probe] - duties.firsts[probe]
+        behind = word_at(text, start - word) ^ word_at(query, place - word)
+        near = word_at(text, start) ^ word_at(query, place)
+        far = word_at(text, start + word) ^ word_at(query, place + word)
+        before = choose(behind != 0, min(trailing_zeros(behind) >> text.shift, spare), spare)
+        after = choose(near != 0, leading_zeros(near), 64 + leading_zeros(far)) >> text.shift
+        found.owners[kept], found.starts[kept] = probe, start
+        kept += (before + after >= min_length) | (near | far == 0)
+    return kept
+
+
 @kernel
 def _extend(
     text: PackedText,
@@ -96,9 +128,8 @@ def _extend(
     matches: Matches,
 ) -> int:
     """A candidate is where its probe's piece may start. Returns the number of matches written."""
-    count, last = 0, len(found.starts) - 1
-    for index in range(last + 1):
-        prefetch_around(text, found.starts[min(index + _LOOKAHEAD, last)])
+    count = 0
+    for index in range(_keep_promising(text, query.text, duties, min_length, found)):
         probe, start = found.owners[index], found.starts[index]
         place, spare = duties.lasts[probe], duties.lasts[probe] - duties.firsts[probe]
         own, other = stretch_at(query.stretches, place), stretch_at(stretches, start)
