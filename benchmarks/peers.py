@@ -5,7 +5,7 @@ from functools import partial
 
 from . import ours, peer_indexes
 from .measure import agree, duration, fastest, markdown, process
-from .peer_indexes import Peer, bed_hits, pairs, peer_pairs
+from .peer_indexes import bed_hits, pairs, peer_pairs
 from .workspace import WORK, genome, patterns, tool, write_fasta
 
 LENGTHS = (64, 256, 1024)
@@ -14,20 +14,26 @@ _SEQKIT_PATTERNS = 20
 
 
 @functools.cache
-def peer_microseconds(peer: Peer, name: str, length: int, count: int = 200_000) -> float:
-    wanted = patterns(length, count)
-    locate = partial(peer.locate, b"".join(wanted), length)
-    found = ours.loaded(length).locate_many(wanted, both_strands=False)
-    agree(f"{name}, length {length}", pairs(found), peer_pairs(locate(), length))
-    return 1e6 * fastest(locate, rounds=5)[0] / count
-
-
 def fm_microseconds(length: int) -> float:
-    return peer_microseconds(peer_indexes.fm_index(), "FM-index", length, _FM_PATTERNS)
+    wanted = patterns(length, _FM_PATTERNS)
+    locate = partial(peer_indexes.fm_index().locate, b"".join(wanted), length)
+    found = ours.loaded(length).locate_many(wanted, both_strands=False)
+    agree(f"FM-index, length {length}", pairs(found), peer_pairs(locate(), length))
+    return 1e6 * fastest(locate, rounds=5)[0] / len(wanted)
+
+
+@functools.cache
+def beside_suffix_array(length: int) -> list[float]:
+    """Our microseconds and its. They are close, so they take turns."""
+    wanted = patterns(length)
+    search = partial(ours.loaded(length).locate_many, wanted, False, 1)
+    locate = partial(peer_indexes.suffix_array().locate, b"".join(wanted), length)
+    agree(f"suffix array, length {length}", pairs(search()), peer_pairs(locate(), length))
+    return [1e6 * seconds / len(wanted) for seconds in fastest(search, locate, rounds=11)]
 
 
 def suffix_array_microseconds(length: int) -> float:
-    return peer_microseconds(peer_indexes.suffix_array(), "suffix array", length)
+    return beside_suffix_array(length)[1]
 
 
 @functools.cache
@@ -67,19 +73,18 @@ def table() -> str:
             *(f"{t:.2g}" if t < 10 else f"{t:.1f}" if t < 100 else f"{t:,.0f}" for t in times),
         ]
 
-    def library(length: int) -> float:
-        wanted = patterns(length)
-        return (
-            1e6
-            * fastest(partial(ours.loaded(length).locate_many, wanted, False, 1))[0]
-            / len(wanted)
-        )
-
     builds = (
         " / ".join(f"{t:.1f}" for t in fastest(*(partial(ours.build, n) for n in LENGTHS))) + " s"
     )
     sizes = " / ".join(f"{ours.index_path(n).stat().st_size / 1e6:.1f}" for n in LENGTHS)
-    rows = [row("**anchorindex**, `locate_many`", builds, sizes, [library(n) for n in LENGTHS])]
+    rows = [
+        row(
+            "**anchorindex**, `locate_many`",
+            builds,
+            sizes,
+            [beside_suffix_array(n)[0] for n in LENGTHS],
+        )
+    ]
     for name, peer, times in (
         ("tuned suffix array", peer_indexes.suffix_array(), suffix_array_microseconds),
         ("sdsl FM-index", peer_indexes.fm_index(), fm_microseconds),
