@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # The first 70 bases of the genome in data/, and 66 of its 16S rRNA gene, which has several copies.
 DEMO_PATTERNS := AGCTTTTCATTCTGACTGCAACGGGCAATATGTCTCTGTGTGGATTAAAAAAAGAGTGTCTGATAGCAGC \
 	GTGCCAGCAGCCGCGGTAATACGGAGGGTGCAAGCGTTAATCGGAATTACTGGGCGTAAAGCGCAC
-KERNEL_TESTS := (test_primitives or test_sus.py or test_schemes or test_kmer or test_sorting or test_search \
+KERNEL_TESTS := (test_primitives or test_radix or test_sus.py or test_schemes or test_kmer or test_sorting or test_search \
 	or test_mems or test_mismatches or test_work or test_saved or fuzzed or damage_behind or test_formats) and not greedy
 EVERY ?= 5
 LOWEST := .venv/lowest

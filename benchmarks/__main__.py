@@ -18,7 +18,7 @@ from . import (
     targets,
     threads,
 )
-from .workspace import ROOT
+from .workspace import ROOT, WORK
 
 SECTIONS = {
     "peers": peers.table,
@@ -59,6 +59,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(SECTIONS):
         parser.error(f"there is no benchmark {unknown.pop()!r}")
+    WORK.mkdir(exist_ok=True)
     for package in ("anchorindex", "cli"):  # As pip does on install; start-up is being timed.
         compileall.compile_dir(ROOT / package, quiet=1)
     for name in arguments.names or [name for name in SECTIONS if name not in LARGE]:

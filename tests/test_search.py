@@ -1,6 +1,7 @@
 """Whole hit lists against overlapping `bytes.find`, on the batch and the one-pattern path."""
 
 import collections
+import dataclasses
 
 import numpy as np
 import oracles
@@ -85,7 +86,7 @@ def test_hits_beyond_what_is_held_at_once(rng, tiny_limits, orders):
 @pytest.mark.parametrize("options", [{}, {"orders": 3}, {"scheme": "bd"}], ids=str)
 def test_every_window_of_a_text_with_crowds_of_every_size(rng, min_length, options):
     """Families around CROWD and a signpost's interval, whose copies differ here and there."""
-    families = [[random_text(rng, 2 * min_length)] * size for size in (2, 15, 17, 19, 33, 40, 70)]
+    families = [[random_text(rng, 2 * min_length)] * size for size in (2, 15, 17, 19, 33, 48, 99)]
     copies = [mutated(rng, copy, 0.5 / min_length) for family in families for copy in family]
     records = {"r": b"".join(rng.sample(copies, len(copies)))}
     index, places = Index.build(records, min_length, **options), collections.defaultdict(list)
@@ -96,6 +97,30 @@ def test_every_window_of_a_text_with_crowds_of_every_size(rng, min_length, optio
     assert hit_lists(index, list(places), both_strands=False) == list(places.values())
     assert [index.locate(window, False) for window in list(places)[::7]] == list(places.values())[
         ::7
+    ]
+
+
+def test_a_range_that_only_seems_crowded_does_not_turn_to_the_other_side(rng):
+    """Without tags every probe takes the binary search, whose ranges have loose ends."""
+    units = [random_text(rng, 60) for _ in range(40)]
+    text = b"".join(unit + random_text(rng, 5) for unit in units for _ in range(16))
+    built = Index.build({"r": text}, 24)._searcher.index
+    untagged = {
+        name: getattr(built, name)._replace(tags=np.empty(0, np.uint8))
+        for name in ("by_suffix", "by_prefix")
+    }
+    patterns = [unit[at : at + 24] for unit in units for at in range(0, 36, 3)]
+    assert hit_lists(index_of(dataclasses.replace(built, **untagged)), patterns) == [
+        oracles.hits({"r": text}, pattern) for pattern in patterns
+    ]
+
+
+@pytest.mark.parametrize("length", [20, 32, 33, 64, 65])
+def test_a_crowd_of_suffixes_that_match_only_with_the_padding_past_the_end(rng, length):
+    text = b"A" * 150 + b"".join(random_text(rng, 9) + b"A" * 22 for _ in range(9)) + b"A" * 150
+    patterns = [text[at : at + length] for at in range(len(text) - length + 1)]
+    assert hit_lists(Index.build({"r": text}, 20), patterns) == [
+        oracles.hits({"r": text}, pattern) for pattern in patterns
     ]
 
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ..errors import UsageError
 from ..limits import MAX_PATTERN_LENGTH
-from ..runtime.arrays import GrowingArray, distinct, offsets_of
+from ..runtime.arrays import GrowingArray, offsets_of
+from ..runtime.radix import distinct
 from ..runtime.threads import spans
 from ..text.alphabet import Alphabet
 from ..text.names import (

@@ -59,14 +59,6 @@ def take(columns: Columns, which: slice | NDArray[Any]) -> Columns:
     return type(columns)(*rows)
 
 
-def distinct(values: Ints) -> Ints:
-    """Sorts in place. `np.unique` takes a much slower route through a hash table."""
-    values.sort()
-    is_new = np.ones(len(values), np.bool_)
-    np.not_equal(values[1:], values[:-1], out=is_new[1:])
-    return values.compress(is_new)
-
-
 def joined(parts: Sequence[Ints]) -> Ints:
     return parts[0] if len(parts) == 1 else np.concatenate([ints(0), *parts])
 

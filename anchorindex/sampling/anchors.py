@@ -8,6 +8,7 @@ import numpy as np
 from ..runtime.arrays import GrowingArray, Ints, ints
 from ..runtime.jit import kernel
 from ..runtime.memory import affordable_threads
+from ..runtime.radix import sort_integers
 from ..runtime.threads import spans, stream_map
 from ..text.words import PackedText
 from .runs import Runs, is_leftward
@@ -57,7 +58,7 @@ def _mark_sides(runs: Runs, stop: int, min_length: int, marked: Ints) -> None:
 
 def _distinct(marked: Ints) -> Ints:
     """Sorted, and each position once with all its marks."""
-    marked = np.sort(marked)
+    sort_integers(marked)
     firsts = np.flatnonzero(np.diff(marked >> SIDE_BITS, prepend=-1))
     return np.bitwise_or.reduceat(marked, firsts)
 

@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..runtime.arrays import Bytes, Ints, distinct, ints
+from ..runtime.arrays import Bytes, Ints, ints
+from ..runtime.radix import distinct
 from ..runtime.threads import run_all
 from ..text.words import PackedText
 from .runs import Runs

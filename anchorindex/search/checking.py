@@ -38,6 +38,13 @@ class Owners(NamedTuple):
     queries: Queries
     open_starts: Ints
     open_stops: Ints
+    longest: int  # of the queries
+
+
+def owners_of(queries: Queries) -> Owners:
+    """With nothing known."""
+    longest = int((queries.stops - queries.starts).max(initial=0))
+    return Owners(queries, queries.starts, queries.stops, longest)
 
 
 def empty_candidates(most: int, least: int = 0) -> Candidates:
@@ -97,6 +104,32 @@ def _keep_matches(
 
 
 @inline
+def _keep_short_matches(text: PackedText, queries: Queries, found: Candidates) -> int:
+    """The same for exact queries of up to two words, which stay in registers for their owner."""
+    patterns = PackedText(queries.text.data, queries.text.length, text.shift)
+    owner, last, kept = -1, len(found.starts) - 1, 0
+    second = highest = mask = head = tail = 0
+    for index in range(last + 1):
+        if found.owners[index] != owner:
+            owner = found.owners[index]
+            first, length = queries.starts[owner], queries.stops[owner] - queries.starts[owner]
+            second, highest = max(0, length - (64 >> text.shift)), text.length - length
+            mask = first_letters(text, length)
+            head, tail = word_at(patterns, first), word_at(patterns, first + second)
+        ahead = bit_offset(text, found.starts[min(index + _LOOKAHEAD, last)]) >> 3
+        prefetch(text.data, ahead)
+        prefetch(text.data, ahead + 8 + (second << text.shift >> 3))
+        start = found.starts[index]
+        at = max(0, min(start, highest))
+        difference = word_at(text, at) ^ head
+        if second:
+            difference |= word_at(text, at + second) ^ tail
+        found.owners[kept], found.starts[kept] = owner, start
+        kept += not difference & mask
+    return kept
+
+
+@inline
 def _prefetch_rest(text: PackedText, byte: int, length: int) -> None:
     for line in range(2, min((length << text.shift >> 9) + 1, _PREFETCHED_LINES)):
         prefetch(text.data, byte + 64 * line)
@@ -108,13 +141,14 @@ def _match_letters(
 ) -> int:
     """Move the candidates whose letters match to the front, and return their number.
 
-    No query is longer than the text. The commonest case gets a loop with its constants known.
+    No query is longer than the text. The commonest cases get loops with their constants known.
     """
     is_exact = tolerance.mismatches == 0 and len(tolerance.sets) == 0
     if is_exact and text.shift == DNA_SHIFT:
-        return _keep_matches(
-            PackedText(text.data, text.length, DNA_SHIFT), owners, tolerance, True, found
-        )
+        bases = PackedText(text.data, text.length, DNA_SHIFT)
+        if owners.longest <= 128 >> DNA_SHIFT:
+            return _keep_short_matches(bases, owners.queries, found)
+        return _keep_matches(bases, owners, tolerance, True, found)
     return _keep_matches(text, owners, tolerance, is_exact, found)
 
 

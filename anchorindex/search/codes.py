@@ -10,6 +10,7 @@ import numpy as np
 
 from ..runtime.arrays import Ints
 from ..runtime.jit import kernel
+from ..runtime.radix import SMALL_BUCKET, SortingRoom, insertion_sort, radix_sort, sorting_room
 
 PATTERN_SHIFT = 41
 POSITION_MASK = (1 << 40) - 1
@@ -24,6 +25,28 @@ def span_of(codes: Ints, patterns: range) -> slice:
     """Where these patterns are among sorted codes."""
     first, last = (patterns.start << PATTERN_SHIFT) - 1, (patterns.stop << PATTERN_SHIFT) - 1
     return slice(*codes.searchsorted(np.array([first, last]), "right").tolist())
+
+
+@kernel
+def _sort_each_pattern(codes: Ints, room: SortingRoom) -> None:
+    index = 1
+    while index < len(codes):
+        if codes[index - 1] > codes[index]:
+            pattern, low = codes[index] >> PATTERN_SHIFT, index - 1
+            while low > 0 and codes[low - 1] >> PATTERN_SHIFT == pattern:
+                low -= 1
+            while index < len(codes) and codes[index] >> PATTERN_SHIFT == pattern:
+                index += 1
+            if index - low > SMALL_BUCKET // 2:
+                radix_sort(codes, low, index, room)
+            else:
+                insertion_sort(codes, low, index)
+        index += 1
+
+
+def sort_each_pattern(codes: Ints) -> None:
+    """Sort codes whose patterns are in order already. Most patterns have one hit, or none."""
+    _sort_each_pattern(codes, sorting_room(len(codes)))
 
 
 @kernel

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..built import BuiltIndex
-from ..runtime.arrays import Ints, distinct, ints, joined, take
+from ..runtime.arrays import Ints, ints, joined, take
+from ..runtime.radix import sort_integers, without_repeats
 from ..sampling.scheme import Scheme
 from ..text.words import PackedText
-from .checking import Owners, check, collected
-from .codes import PATTERN_SHIFT, first_of_each, span_of, tally
+from .checking import check, collected, owners_of
+from .codes import PATTERN_SHIFT, first_of_each, sort_each_pattern, span_of, tally
 from .finder import sorted_hits
 from .letter_sets import Tolerance
 from .lookup import SHELF_SHIFT, UNLIMITED, Band, candidates, columns_of, find_limits
@@ -20,7 +21,6 @@ from .ranges import BY_PREFIX, Probes, Ranges, find_ranges
 from .regrouping import regroup
 
 _MANY = 256  # candidates, for which another window is worth a try
-_LONG = 256  # letters, from which on it pays not to compare a side that is known to match
 _MORE_EACH_ROUND = 8
 
 
@@ -82,14 +82,13 @@ class IndexFinder:
             cut = pieces.queries if pieces else np.arange(len(starts))
             queries = take(queries, cut.repeat(index.scheme.orders))
         self._offsets = probes.anchors - queries.starts
-        self._owners = Owners(queries, queries.starts, queries.stops)
-        if not pieces and (stops - starts).max(initial=0) >= _LONG:
+        self._owners = owners_of(queries)
+        if not pieces and self._ranges.side_matches.any():
             known = self._ranges.side_matches.view(np.bool_)
             left = self._ranges.tables == BY_PREFIX
-            self._owners = Owners(
-                queries,
-                np.where(known & left, probes.anchors, queries.starts),
-                np.where(known & ~left, probes.anchors, queries.stops),
+            self._owners = self._owners._replace(
+                open_starts=np.where(known & left, probes.anchors, queries.starts),
+                open_stops=np.where(known & ~left, probes.anchors, queries.stops),
             )
 
     def _checked(self, probes: slice | Ints, band: Band) -> Iterator[Ints]:
@@ -100,10 +99,10 @@ class IndexFinder:
             yield check(text, stretches, owners, self._tolerance, found)
 
     def _sorted(self, probes: slice | Ints, band: Band, most: int) -> Ints | None:
-        if (codes := collected(self._checked(probes, band), most)) is None or self._may_repeat:
-            return codes if codes is None else distinct(codes)
-        codes.sort()
-        return codes
+        if (codes := collected(self._checked(probes, band), most)) is None:
+            return None
+        sort_each_pattern(codes)
+        return without_repeats(codes) if self._may_repeat else codes
 
     def estimates(self, patterns: int) -> Ints:
         numbers = self._owners.queries.codes >> PATTERN_SHIFT
@@ -135,7 +134,7 @@ class IndexFinder:
             parts.append(codes[is_done[codes >> PATTERN_SHIFT]])
             probes, size = probes[~is_done[numbers]], size + len(parts[-1])
             wanted *= _MORE_EACH_ROUND
-        return np.sort(joined(parts))
+        return sort_integers(joined(parts))
 
     def count(self, patterns: int) -> Ints:
         counts = np.zeros(patterns, np.int64)

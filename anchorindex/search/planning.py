@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime.arrays import Ints, distinct, groups_within, take
+from ..runtime.arrays import Ints, groups_within, take
 from ..runtime.jit import kernel
+from ..runtime.radix import distinct
 from ..text.packing import unpack
 from ..text.words import PackedText
 from .letter_sets import Tolerance, next_special

@@ -40,7 +40,6 @@ from ..text.words import (
     letter_at,
     lowest_bits,
     prefetch_around,
-    prefetch_letter,
     side_word,
 )
 
@@ -48,6 +47,10 @@ BY_SUFFIX, BY_PREFIX = 0, 1
 _LANES = 128
 _LOOKAHEAD = 24  # A processor drops prefetches that come in larger bursts.
 _SMALL_RANGE = 6  # entries, which are quicker to check than to narrow down
+_LONG_SIDE = 128  # letters, from which on it pays to know that every candidate has the whole side
+# A range this large has more than CROWD matches beside the few others at its two ends, and only
+# that allows a turn to the other side. For a smaller one, checking is quicker anyway.
+_WORTH_THE_OTHER_SIDE = 2 * CROWD + 2 * _SMALL_RANGE
 _UNSEARCHED = 1 << 62
 
 
@@ -81,6 +84,17 @@ class Lanes(NamedTuple):
     lows: Ints  # first the number of signposts below that word, then entries
 
 
+class Ends(NamedTuple):
+    """Invariant: a lane's first match lies in [lows, first_high], and the entry after its last in
+    [last_low, highs]. An end is settled once its interval is no longer than `slack`.
+    """
+
+    first_high: Ints
+    last_low: Ints
+    highs: Ints
+    slack: Ints
+
+
 @inline
 def side_length(probes: Probes, probe: int, leftward: bool) -> int:
     anchor = probes.anchors[probe]
@@ -94,11 +108,16 @@ def _signposts_below(signposts: Ints, keys: Ints, lanes: int, found: Ints) -> No
         found[lane] = 0
     size = len(signposts)
     while size > 1:
+        # Three halvings to a visit keep a lane in registers. One of nothing changes nothing.
         half = size >> 1
+        quarter = (size - half) >> 1
+        eighth = (size - half - quarter) >> 1
         for lane in range(lanes):
-            base = found[lane]
-            found[lane] = choose(below(signposts[base + half - 1], keys[lane]), base + half, base)
-        size -= half
+            base, key = found[lane], keys[lane]
+            base = choose(below(signposts[base + half], key), base + half, base)
+            base = choose(below(signposts[base + quarter], key), base + quarter, base)
+            found[lane] = choose(below(signposts[base + eighth], key), base + eighth, base)
+        size -= half + quarter + eighth
     for lane in range(lanes):
         found[lane] += below(signposts[found[lane]], keys[lane])
 
@@ -162,36 +181,31 @@ def _match_tags(table: AnchorTable, key_mask: int, lanes: Lanes, ranges: Ranges)
 
 @inline
 def _narrow(
-    text: PackedText, table: AnchorTable, leftward: bool, probes: Probes, lanes: Lanes, highs: Ints
+    text: PackedText, table: AnchorTable, leftward: bool, probes: Probes, lanes: Lanes, ends: Ends
 ) -> None:
-    """Narrow each lane's [low, high) by whole sides, until it is exact or small.
-
-    Invariant: a lane's first match lies in [lows, first_high] and the entry after its last in
-    [last_low, highs]. Each comparison narrows both.
-    """
-    first_high, last_low, active = local_ints(), local_ints(), local_ints()
-    lows, middles, positions = lanes.lows, local_ints(), local_ints()
+    """Narrow each lane's range by whole sides, until it is small or both its ends are settled."""
+    lows, (first_high, last_low, highs, slack) = lanes.lows, ends
+    active, middles, positions = local_ints(), local_ints(), local_ints()
     for lane in range(lanes.size):
-        first_high[lane], last_low[lane], active[lane] = highs[lane], lows[lane], lane
+        active[lane] = lane
     searching = lanes.size
     while searching:
         kept = 0
         for slot in range(searching):
             lane = active[slot]
-            first_open = lows[lane] < first_high[lane]
+            first_open = first_high[lane] - lows[lane] > slack[lane]
             low = choose(first_open, lows[lane], last_low[lane])
             high = choose(first_open, first_high[lane], highs[lane])
             middles[lane] = (low + high) >> 1
             prefetch_position(table.positions, table.width, middles[lane])
             active[kept] = lane
-            kept += (low < high) & (highs[lane] - lows[lane] > _SMALL_RANGE)
+            kept += (high - low > slack[lane]) & (highs[lane] - lows[lane] > _SMALL_RANGE)
         searching = kept
         for slot in range(searching):
             lane = active[slot]
             position = position_at(table.positions, table.width, middles[lane])
             positions[lane] = min(position, text.length - 1)
             prefetch_around(text, positions[lane])
-            prefetch_letter(probes.text, probes.anchors[lanes.probes[lane]])
         for slot in range(searching):
             lane = active[slot]
             middle, probe = middles[lane], lanes.probes[lane]
@@ -213,20 +227,27 @@ def _search_sides(
     ranges: Ranges,
 ) -> None:
     """Search each lane's whole side, and keep the ranges that are an improvement."""
-    highs, shift = local_ints(), table.signpost_shift
+    ends, shift = Ends(local_ints(), local_ints(), local_ints(), local_ints()), table.signpost_shift
     for lane in range(lanes.size):
-        length = side_length(probes, lanes.probes[lane], leftward)
+        probe, before = lanes.probes[lane], lanes.lows[lane]
+        length = side_length(probes, probe, leftward)
         largest = lanes.words[lane] | ~first_letters(text, length)
-        above = _signposts_up_to(table.signposts, lanes.lows[lane], largest)
-        highs[lane] = min(above << shift, table.size)
-        lanes.lows[lane] = max(0, ((lanes.lows[lane] - 1) << shift) + 1)
-    _narrow(text, table, leftward, probes, lanes, highs)
+        above = _signposts_up_to(table.signposts, before, largest)
+        low, high = max(0, ((before - 1) << shift) + 1), min(above << shift, table.size)
+        # The signposts in between hold all of a short side, and so are known matches.
+        known = (above > before) & (length <= 64 >> text.shift)
+        lanes.lows[lane], ends.highs[lane] = low, high
+        ends.first_high[lane] = choose(known, before << shift, high)
+        ends.last_low[lane] = choose(known, ((above - 1) << shift) + 1, low)
+        is_no_better = ends.last_low[lane] - ends.first_high[lane] >= ranges.sizes[probe]
+        ends.slack[lane] = choose(is_no_better, high, _SMALL_RANGE * (length < _LONG_SIDE))
+    _narrow(text, table, leftward, probes, lanes, ends)
     for lane in range(lanes.size):
-        probe, size = lanes.probes[lane], max(0, highs[lane] - lanes.lows[lane])
+        probe, size = lanes.probes[lane], max(0, ends.highs[lane] - lanes.lows[lane])
         if size < ranges.sizes[probe]:
             ranges.tables[probe], ranges.lows[probe] = int(leftward), lanes.lows[lane]
             ranges.sizes[probe], ranges.marks[probe] = size, 0
-            ranges.side_matches[probe] = int(size > _SMALL_RANGE)
+            ranges.side_matches[probe] = int((size > _SMALL_RANGE) & (ends.slack[lane] == 0))
 
 
 @kernel
@@ -241,7 +262,7 @@ def search_table(
 ) -> int:
     """Search for the probes in `queue`: by their tags, or by whole sides if `key_length` is 0.
 
-    Moves those that still have more than CROWD candidates to its front, and returns their number.
+    Moves those that are worth another search to its front, and returns their number.
     """
     chosen, words, lows = local_ints(), local_ints(), local_ints()
     kept = 0
@@ -259,7 +280,7 @@ def search_table(
             _search_sides(text, table, leftward, probes, lanes, ranges)
         for lane in range(lanes.size):
             queue[kept] = chosen[lane]
-            kept += ranges.sizes[chosen[lane]] > CROWD
+            kept += ranges.sizes[chosen[lane]] > _WORTH_THE_OTHER_SIDE
     return kept
 
 

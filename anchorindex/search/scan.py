@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..runtime.arrays import Ints, distinct, joined, take
+from ..runtime.arrays import Ints, joined, take
+from ..runtime.radix import distinct
 from ..runtime.threads import run_all, spans, stream_map
 from ..text.layout import Stretches
 from ..text.words import PackedText
 from .census import count_by_census
-from .checking import Owners, check, collected
+from .checking import check, collected
 from .codes import PATTERN_SHIFT, first_of_each, span_of, tally
 from .finder import HITS_AT_ONCE, halves
 from .letter_sets import Tolerance
@@ -46,9 +47,8 @@ class Scan:
 
     def _checked(self, group: SeededQueries, positions: range) -> Iterator[Ints]:
         """A hit comes once for each seed that finds it; in an exact search that is once."""
-        owners = Owners(group.queries, group.queries.starts, group.queries.stops)
         for found, _ in group.candidates(self._text, positions):
-            codes = check(self._text, self._stretches, owners, self._tolerance, found)
+            codes = check(self._text, self._stretches, group.owners, self._tolerance, found)
             yield self._sieve(codes) if self._sieve else codes
 
     def _tasks(self, group: SeededQueries, positions: range) -> list[range]:

@@ -15,7 +15,7 @@ from ..runtime.arrays import Bytes, Ints, ints, take
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import LOCAL_INTS, load_word, local_ints, prefetch, shift_right
 from ..text.words import GOLDEN_RATIO, MARGIN, PackedText, bit_offset, first_letters
-from .checking import Candidates, empty_candidates
+from .checking import Candidates, empty_candidates, owners_of
 from .letter_sets import Tolerance
 from .queries import Queries
 from .seeds import OFFSET_BITS, Plan, list_seeds
@@ -132,7 +132,7 @@ class SeededQueries:
         self, queries: Queries, tolerance: Tolerance, plan: Plan, windows: Ints, totals: Ints
     ) -> None:
         """`windows` and `totals` come from `choose_windows`."""
-        self.queries, self.plan = queries, plan
+        self.queries, self.owners, self.plan = queries, owners_of(queries), plan
         self._tolerance, self._windows, self._totals = tolerance, windows, totals
         self.seeds = seeds = int(totals.sum())
         words, entries = ints(seeds), ints(seeds)

@@ -14,6 +14,7 @@ from ..built import position_bits
 from ..runtime.arrays import Ints
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import below, choose, leading_zeros, shift_right
+from ..runtime.radix import sort_integers
 from ..runtime.threads import run_all, spans
 from ..text.words import PackedText, long_common_prefix, prefetch_letter, word_at
 from .quicksort import sort_range
@@ -25,7 +26,6 @@ _REACH = 1023  # letters compared with the pivot in one round
 _REACH_BITS = 11  # for twice that many outcomes
 _LOOKAHEAD = 24
 PIECE = 1 << 17  # items to a task; a multiple of 64, so that packed pieces end on a word
-_LONGEST_SORT = 1 << 23  # items to one call of numpy, which Ctrl-C has to wait for
 
 
 @inline
@@ -150,25 +150,12 @@ def refine_ties(text: PackedText, width: int, items: Ints, limit: int) -> int:
     return unresolved
 
 
-def _sort_integers(items: Ints, threads: int) -> None:
-    """numpy's vectorised quicksort, with the first partitions made here to share out the rest."""
-
-    def halve(part: Ints) -> tuple[Ints, Ints]:
-        part.partition(len(part) // 2)
-        return part[: len(part) // 2], part[len(part) // 2 :]
-
-    parts = [items]
-    while len(parts[0]) > _LONGEST_SORT or (len(parts) < threads and len(parts[0]) > PIECE):
-        parts = list(itertools.chain.from_iterable(run_all(halve, parts, threads)))
-    run_all(lambda part: part.sort(), parts, threads)
-
-
 def sort_by_first_letters(text: PackedText, items: Ints, threads: int) -> list[Ints]:
     """Turn start positions into items in order, and return them in pieces of whole groups."""
     width = position_bits(text.length + 1)
     pieces = spans(len(items), PIECE)
     run_all(lambda span: make_items(text, width, items[span]), pieces, threads)
-    _sort_integers(items, threads)
+    sort_integers(items, threads)
     tasks = [(items[span], items[span.start - 1] if span.start else -1) for span in pieces]
     run_all(lambda task: mark_ties(text, width, *task), tasks, threads)
     bounds = [0]

@@ -15,13 +15,14 @@ from ..runtime.arrays import Bytes, Ints, ints
 from ..runtime.jit import inline, kernel
 from ..runtime.memory import claim
 from ..runtime.primitives import choose, leading_zeros, prefetch
+from ..runtime.radix import partition
 from ..runtime.threads import run_all
 from ..sampling.anchors import count_anchors, window_pieces
 from ..sampling.runs import Runs
 from ..sampling.sus import SusScheme
 from ..text.words import PackedText
 from .items import LENGTH_MASK, TIED, group_end, refine, sort_by_first_letters
-from .quicksort import partition, sort_range
+from .quicksort import sort_range
 
 _LOOKAHEAD = 16
 WINDOW = 1023  # One round of `refine_ties` gets past this many shared letters.

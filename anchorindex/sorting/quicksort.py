@@ -1,22 +1,10 @@
-"""Sorting inside a kernel, for groups too small or too many to hand to numpy."""
+"""Sorting that needs no room, for groups of suffixes, which are small but have no bound."""
 
 from ..runtime.arrays import Ints
 from ..runtime.jit import inline
 from ..runtime.primitives import local_ints, shift_right
+from ..runtime.radix import SMALL_BUCKET, insertion_sort, partition
 from ..text.words import scramble
-
-_INSERTION_SORT_SIZE = 20
-
-
-@inline
-def partition(items: Ints, low: int, high: int, pivot: int) -> int:
-    """Move the items below `pivot` to the front, without a branch; returns where they end."""
-    for index in range(low, high):
-        item = items[index]
-        items[index] = items[low]
-        items[low] = item
-        low += item < pivot
-    return low
 
 
 @inline
@@ -30,7 +18,7 @@ def sort_range(items: Ints, low: int, high: int) -> None:
     stack = local_ints()
     pending = 0
     while True:
-        while high - low > _INSERTION_SORT_SIZE:
+        while high - low > SMALL_BUCKET:
             pick = low + shift_right(scramble(items[low] ^ high), 1) % (high - low)
             pivot = items[pick]
             items[pick] = items[high - 1]
@@ -43,13 +31,7 @@ def sort_range(items: Ints, low: int, high: int) -> None:
             else:
                 stack[pending], stack[pending + 1], low = low, split, split + 1
             pending += 2
-        for index in range(low + 1, high):
-            item = items[index]
-            hole = index
-            while hole > low and items[hole - 1] > item:
-                items[hole] = items[hole - 1]
-                hole -= 1
-            items[hole] = item
+        insertion_sort(items, low, high)
         if pending == 0:
             return
         pending -= 2

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Ints, distinct, ints
+from ..runtime.arrays import Ints, ints
 from ..runtime.jit import inline
 from ..runtime.primitives import choose
+from ..runtime.radix import distinct
 
 
 class Layout(NamedTuple):

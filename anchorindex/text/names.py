@@ -8,6 +8,7 @@ import numpy as np
 
 from ..runtime.arrays import Bytes, Ints, ints, offsets_of
 from ..runtime.jit import kernel
+from ..runtime.radix import sort_integers
 
 _ESCAPES = {code: f"\\x{code:02x}" for code in (*range(32), 127)}
 _ESCAPES |= {9: "\\t", 10: "\\n", 13: "\\r"}
@@ -94,7 +95,7 @@ def repeated_names(table: NameTable) -> Iterator[tuple[int, int]]:
     if len(table.offsets) < 3:
         return
     hashes = name_hashes(table)
-    ordered = np.sort(hashes)
+    ordered = sort_integers(hashes.copy())
     suspects = np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])
     seen: dict[str, int] = {}
     for index in map(int, np.flatnonzero(suspects)):

@@ -12,6 +12,7 @@ from ...built import BuiltIndex
 from ...errors import UsageError
 from ...limits import MAX_TEXT_LENGTH, check_range
 from ...runtime.arrays import groups_within, ints, take
+from ...runtime.radix import order_of
 from ...runtime.threads import spans, stream_map, with_first
 from ...sampling.catalogue import SchemeChoice
 from ...sampling.scheme import window_count
@@ -80,7 +81,7 @@ def _in_span(
 
     if ranges.sizes.sum() <= _CANDIDATES_AT_ONCE:
         return [of(slice(None), range(span.start, span.stop))]
-    order = duties.firsts.argsort()
+    order = order_of(duties.firsts)
     cuts = [
         int(duties.firsts[order[group.start]])
         for group in groups_within(ranges.sizes[order], _CANDIDATES_AT_ONCE)

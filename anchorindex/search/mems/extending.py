@@ -8,6 +8,7 @@ import numpy as np
 from ...runtime.arrays import Ints, ints, take
 from ...runtime.jit import inline, kernel
 from ...runtime.primitives import choose, leading_zeros, trailing_zeros
+from ...runtime.radix import order_of
 from ...text.layout import Stretches, stretch_at
 from ...text.reference import Reference
 from ...text.words import (
@@ -167,7 +168,7 @@ def extended(
         parts.append(Matches._make(column[:count].copy() for column in room))
     matches = join_matches(parts)  # For now with stretches for records, and packed positions.
     keys = (matches.places - places.start) << 40 | matches.starts
-    order = keys.argsort()
+    order = order_of(keys)
     keys = keys[order]
     is_wanted = (keys >= 0) & (keys >> 40 < len(places)) & (np.diff(keys, prepend=-1) != 0)
     own, within, positions, lengths = take(matches, order.compress(is_wanted))

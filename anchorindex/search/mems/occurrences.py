@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ...runtime.arrays import Bytes, Ints, take
 from ...runtime.heap import keep_largest
 from ...runtime.jit import kernel
+from ...runtime.radix import sort_integers
 from .extending import Matches
 from .strands import Strands
 
@@ -59,4 +60,4 @@ def unique_in_query(strands: Strands, matches: Matches) -> Matches:
     # Each pair of a strand and a record gets coordinates of its own, past those of the last.
     is_first = (np.diff(owners[order], prepend=-1) | np.diff(records, prepend=-1)) != 0
     starts += is_first.cumsum() * (starts + lengths).max(initial=0)
-    return take(matches, np.sort(order[_rare(starts, lengths, np.zeros(2, np.int64))]))
+    return take(matches, sort_integers(order[_rare(starts, lengths, np.zeros(2, np.int64))]))
