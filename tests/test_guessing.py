@@ -264,3 +264,15 @@ def test_output_is_compressed_as_its_name_says(indexed, folder, cli):
         in cli("query", A * 2, "-o", "hits.bed.gz").err
     )
     assert cli("query", A * 2, "-o", "hits.bed", "--format", "tsv").err == ""
+
+
+@pytest.mark.parametrize("width", [1, 63, 64, 80, 128])
+def test_lines_far_from_the_end_of_a_block_are_judged_and_counted_too(folder, rng, width):
+    """There the parser takes whole runs of lines at a time."""
+    lines = [random_text(rng, width).decode() for _ in range(300)]
+    before, after = "\n".join(lines[:100]), "\n".join(lines[100:])
+    content = f">a\n{before}\n\n{before}\nNOT FOUND\n{after}\n"
+    with pytest.warns(InputWarning, match="line 203: skipped"):
+        assert built(folder, content) == ("dna", {"a": "".join(lines[:100] + lines)})
+    (folder / "list").write_text(f"{before}\n{after}\n")
+    assert [letters for _, letters in read_patterns("list")] == lines

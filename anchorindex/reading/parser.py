@@ -102,6 +102,25 @@ def _run_length(block: Bytes, index: int, fold: int, low: int, high: int) -> int
     return trailing_zeros(bytes_outside(block, index, fold, low, high))
 
 
+@inline
+def _copy_letters(block: Bytes, start: int, rules: Rules, out: Bytes, to: int) -> tuple[int, int]:
+    """Copy letters, going on into each next line of a record that is plainly sequence.
+
+    Nearly all of a genome passes through here. Returns the numbers of letters and of line breaks.
+    """
+    index, breaks = start, 0
+    while True:
+        run = _run_length(block, index, 0x20, 0x61, 0x7A)
+        if not run:
+            break
+        copy_block(out, to + index - start - breaks, block, index)
+        index += run
+        goes_on = rules.syntax != LINES and index < len(block) and block[index] == _LF
+        if goes_on and is_plain_line(block, index + 1, rules.expected):
+            index, breaks = index + 1, breaks + 1
+    return index - start - breaks, breaks
+
+
 @kernel
 def parse_block(block: Bytes, rules: Rules, state: Ints, parsed: Parsed) -> int:
     """Parse as far as possible, and return OK or what is wrong at block[state[READ]].
@@ -127,9 +146,9 @@ def parse_block(block: Bytes, rules: Rules, state: Ints, parsed: Parsed) -> int:
             place = _LINE_START
             index += 1
         elif place == _IN_SEQUENCE:
-            run = _run_length(block, index, 0x20, 0x61, 0x7A)
+            run, breaks = _copy_letters(block, index, rules, parsed.letters, letters)
             if run:
-                copy_block(parsed.letters, letters, block, index)
+                index, line = index + breaks, line + breaks
             elif kind == LETTER:
                 parsed.letters[letters] = byte
                 run = 1

@@ -139,6 +139,11 @@ def reverse(text: PackedText, threads: int) -> PackedText:
     return result
 
 
+@inline
+def _word_along(source: PackedText, start: int, stop: int, depth: int) -> int:
+    return word_at(source, start + depth) if start <= stop else ~word_before(source, start - depth)
+
+
 @kernel
 def _join_parts(source: PackedText, starts: Ints, stops: Ints, target: Bytes) -> None:
     """Invariant: the top `filled` bits of `word` are still to be stored at `offset`."""
@@ -146,21 +151,17 @@ def _join_parts(source: PackedText, starts: Ints, stops: Ints, target: Bytes) ->
     offset, per_word = MARGIN, 64 >> source.shift
     for part in range(len(starts)):
         start, stop = starts[part], stops[part]
-        done, length = 0, abs(stop - start)
-        while done < length:
-            count = min(per_word, length - done)
-            if start < stop:
-                letters = word_at(source, start + done)
-            else:
-                letters = ~word_before(source, start - done)
-            letters &= first_letters(source, count)
-            word |= shift_right(letters, filled)
-            if filled + (count << source.shift) >= 64:
-                store_word(target, offset, word)
-                word = letters << (63 - filled) << 1
-                offset += 8
-            filled = (filled + (count << source.shift)) & 63
-            done += count
+        whole, rest = abs(stop - start) >> 6 - source.shift, abs(stop - start) & per_word - 1
+        for step in range(whole):
+            letters = _word_along(source, start, stop, step * per_word)
+            store_word(target, offset, word | shift_right(letters, filled))
+            word, offset = letters << (63 - filled) << 1, offset + 8
+        letters = _word_along(source, start, stop, whole * per_word) & first_letters(source, rest)
+        word |= shift_right(letters, filled)
+        if filled + (rest << source.shift) >= 64:
+            store_word(target, offset, word)
+            word, offset = letters << (63 - filled) << 1, offset + 8
+        filled = (filled + (rest << source.shift)) & 63
     store_word(target, offset, word)
 
 
