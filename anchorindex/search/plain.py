@@ -69,30 +69,39 @@ class _Table:
             number, spare = int.from_bytes(held), 8 * len(held) - (start & 7) - bits
         return (number >> spare if spare >= 0 else number << -spare) & (1 << bits) - 1
 
-    def _between_signposts(self, string: int, bits: int) -> range:
-        smallest = string << 64 >> bits
-        largest = smallest | (1 << max(0, 64 - bits)) - 1
-        below = bisect.bisect_left(self._signposts, smallest)
-        above = bisect.bisect_right(self._signposts, largest, below)
-        return range(max(0, below - 1) * self._step, min(above * self._step, self._size))
+    def _between_signposts(self, smallest: int, largest: int) -> range:
+        """The entries whose first words may lie from `smallest` to `largest`."""
+        signposts = self._signposts
+        above = below = bisect.bisect_left(signposts, smallest)
+        if below < len(signposts) and signposts[below] <= largest:
+            above = bisect.bisect_right(signposts, largest, below)
+        return range(below and (below - 1) * self._step, min(above * self._step, self._size))
 
     def tagged(self, side: int, bits: int) -> list[int] | None:
         """The few entries that have the tag of this side's key, if the tags can tell."""
-        key = side >> bits - self._key_bits
-        entries = self._between_signposts(key, self._key_bits)
+        spare = 64 - self._key_bits
+        key = side >> bits - self._key_bits << spare
+        entries = self._between_signposts(key, key | (1 << spare) - 1)
         if not self._tags or len(entries) > 2 * self._step:
             return None
-        tag = (key << 64 - self._key_bits) * GOLDEN_RATIO >> 56 & 0xFF
-        tags, found, at = bytes(self._tags[entries.start : entries.stop]), [], -1
+        tag = key * GOLDEN_RATIO >> 56 & 0xFF
+        tags, found, at = self._tags[entries.start : entries.stop].tobytes(), [], -1
         while (at := tags.find(tag, at + 1)) >= 0:
             found.append(entries.start + at)
         return found if len(found) <= CROWD else None
+
+    def starts_with(self, position: int, string: int, bits: int) -> bool:
+        """Whether the text has this string here, reading rightwards. It must have room for it."""
+        start = 8 * MARGIN + position * self._bits
+        held = int.from_bytes(self._data[start >> 3 : start + bits + 7 >> 3])
+        return held >> (-(start + bits) & 7) & (1 << bits) - 1 == string
 
     def matching(self, side: int, bits: int) -> range:
         def side_of(entry: int) -> int:
             return self.string_at(self.position(entry), bits)
 
-        entries = self._between_signposts(side, bits)
+        word = side << 64 >> bits
+        entries = self._between_signposts(word, word | (1 << max(0, 64 - bits)) - 1)
         low = bisect.bisect_left(entries, side, key=side_of)
         return entries[low : bisect.bisect_right(entries, side, low, key=side_of)]
 
@@ -116,10 +125,10 @@ class PlainSearch:
         )
 
     def _candidates(self, pattern: bytes, anchor: int) -> tuple[_Table, Sequence[int]]:
-        sides = [(self._by_suffix, pattern[anchor:]), (self._by_prefix, pattern[anchor::-1])]
+        table, longer = self._by_suffix, pattern[anchor:]
+        other, shorter = self._by_prefix, pattern[anchor::-1]
         if is_leftward(anchor, 0, self._scheme.min_length):
-            sides.reverse()
-        (table, longer), (other, shorter) = sides
+            table, longer, other, shorter = other, shorter, table, longer
         side = self._number(longer), len(longer) << self._shift
         if (tagged := table.tagged(*side)) is not None:
             return table, tagged
@@ -140,7 +149,7 @@ class PlainSearch:
             for entry in entries:
                 start = table.position(entry) - anchor
                 inside = 0 <= start <= self._length - len(pattern)
-                if inside and self._by_suffix.string_at(start, bits) == wanted:
+                if inside and self._by_suffix.starts_with(start, wanted, bits):
                     found.add(start)
         return found
 
