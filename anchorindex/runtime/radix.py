@@ -1,7 +1,7 @@
 """Sort integers by their highest bits first, from Python or inside a kernel.
 
-numpy's sort is about as fast on most processors. But on AMD's Zen 4 it picks an AVX-512 instruction
-that makes it five times as slow, which would double the time of a build or a search.
+This is about as fast as numpy's sort with AVX2. But on AMD's Zen 4 numpy picks an AVX-512
+instruction that makes it five times as slow, and a batch search up to half as slow again.
 """
 
 from typing import NamedTuple

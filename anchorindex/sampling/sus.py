@@ -10,7 +10,7 @@ from ..limits import MAX_ORDERS, check_range
 from ..runtime.arrays import Bytes, Ints, Keys, ints, offsets_of
 from ..runtime.primitives import KEY_LANES
 from ..text.words import DNA_SHIFT, PackedText
-from .orders import affine_masks, anti_lexicographic, letter_count, ranks_of
+from .orders import affine_masks, anti_lexicographic, letter_count, ranks_of, row_at
 from .runs import Runs, cover_windows
 from .scheme import Scheme, block_lengths, empty_runs, first_runs, single_windows
 from .sus_streaming import Order, stream_runs
@@ -142,12 +142,12 @@ def _smallest_unique_substring(
     Extend the smallest substring by the smallest letter that follows it anywhere, until it occurs
     once. One that occurs twice is followed by some letter, so this never gets stuck.
     """
-    found, start, stop, depth, last = b"", 0, starts, 0, len(rows) - 1
+    found, start, stop = b"", 0, starts
     while True:
-        for letter in rows[depth]:
+        for letter in rows[row_at(len(found), len(rows), cycle)]:
             if (first := window.find(longer := found + letter, start, stop)) >= 0:
                 found, start = longer, first
                 break
         if window.find(found, start + 1, stop) < 0:
             return start
-        stop, depth = stop + 1, depth + 1 if depth < last else last + 1 - cycle
+        stop += 1
