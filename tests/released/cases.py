@@ -8,6 +8,7 @@ import json
 import os
 import pickle
 import random
+import re
 import shlex
 import shutil
 import subprocess
@@ -21,6 +22,15 @@ SAVED = Path(__file__).resolve().parent.parent / "saved"
 
 # A change of format may change these, in an index that is built anew.
 SIZES = {"format_version", "sections", "index_bytes", "total_bytes", "index_saving", "total_saving"}
+
+# With A and B for two oligos.
+TABLES = {
+    "plain.csv": "name,sequence\nfwd,{A}\nrev,{B}\nnew,TBD\n",
+    "pairs.csv": "Primers,,\n\ngene,Forward primer,Reverse primer\nGATA 1,{A},5'-{B}-3'\n",
+    "bare.tsv": "{A}\t12\n{B}\t7\n",
+    "primer.bed": "chr\t0\t30\tx_1_LEFT\t1\t+\t{A}\nchr\t30\t60\tx_1_RIGHT\t1\t-\t{B}\n",
+    "vendor.csv": 'Well;Sequence Name;Sequence\nA1;"a;b";/56-FAM/{A}/3IABkFQ/\nA2;c;{B}\n',
+}
 
 COMMANDS = [
     "build g.fa -l 32 -q",
@@ -65,6 +75,40 @@ COMMANDS = [
     "build g.fa -l 0",
     "build g.fa g.fa",
     "build g.fa -o p.fa",
+    *(
+        f"query -f {source} {options} --format {style}"
+        for source in ("p.fq", "near.fa")
+        for options in ("", "-m 2", "-d -c", "-m 1 -P --max-hits 2")
+        for style in ("tsv", "bed", "paf", "sam")
+    ),
+    "query -f near.fa --mismatches 3 --degenerate --circular --count",
+    "query -f residues.txt -x protein.idx -m 1 -d",
+    "query -f text.txt -x text.idx -m 1",
+    *(f"query -f {name} --count -d" for name in TABLES),
+    "query -f pairs.csv --sequence-column 3 --name-column gene --full-names",
+    "query 5'-/5Phos/{short}-3'".replace("'", "\\'"),
+    "build flat.gb flat.embl -l 16 -o flat.idx -q",
+    "query -f p.fa -x flat.idx",
+    "build g.fa h.fa -l 24 --prefix-genome --shard-size 2k -o both -q",
+    "build near.fa --append -o both -q",
+    *(
+        f"query -f near.fa -x both {options}"
+        for options in ("", "-m 2 --format sam", "-m 1 --max-hits 3", "--count --by-genome -m 1")
+    ),
+    "info both --json",
+    "verify both",
+    "fetch -x both g#chr2:690-760 h#h1",
+    "fetch chr1:1-130 chr2:-20",
+    *(
+        f"mems {reference} h.fa {options}"
+        for reference in ("g.fa", "g.anx", "both")
+        for options in ("", "-l 20 --format paf", "--unique both --format mummer")
+    ),
+    "mems g.fa h.fa -l 12 --max-occurrences 2 -P --unique no",
+    "mems g.fa h.fa -l 12 --unique reference",
+    "density --length 9000 -w 8 -k 3 -k 9 --scheme mod-sus --scheme minimizer-mod --json",
+    "query ACG -m 3",
+    "query ACGT --by-genome",
 ]
 
 CALLS = [
@@ -96,6 +140,29 @@ CALLS = [
     "Index.load('gone')",
     "Index.build({'r': 'ACGT'}, min_length=0)",
     "index.save('g.fa')",
+    "[(hit, hit.mismatches) for hit in index.locate(patterns[0], mismatches=9, max_hits=3)]",
+    "index.count('GAATTNGAATTC', degenerate=True, circular=True, mismatches=1)",
+    "[getattr(index.locate_many(read_patterns('near.fa'), mismatches=2, matched=True), column)"
+    " for column in ('pattern', 'record', 'start', 'end', 'strand', 'mismatches', 'matched')]",
+    "index.locate_many(read_patterns('near.fa'), mismatches=1, matched=True).to_pandas().to_csv()",
+    "index.locate_many(dict(enumerate(patterns))).to_pandas().to_csv()",
+    "index.locate_many([*patterns, '', 'ACN'], max_hits=2).notes",
+    "index.locate_many(patterns, skip_short=True).notes._asdict()",
+    "repr(index.locate_many(patterns))",
+    "sum(map(len, index.search([typed_patterns(patterns), read_patterns('p.fq')])))",
+    "index.count_many(patterns, mismatches=1, max_hits=50)",
+    "[part.to_pandas().to_csv() for part in index.iter_counts(patterns)]",
+    "Index.load('both').count_by_genome(patterns).to_pandas().to_csv()",
+    "[Index.load('both').genome_names, Index.load(['both']).record_genomes]",
+    "[index.record_lengths, index.fetch('chr2', 690, 740), index.parse_region('chr1:3-8')]",
+    "index.mems('h.fa', 20, unique='reference').to_pandas().to_csv()",
+    "[(len(part), part.left_out) for part in index.iter_mems('h.fa', 32, max_occurrences=1)]",
+    "list(read_patterns('pairs.csv'))",
+    "list_inputs(['g.fa', 'h.fa'])",
+    "build_collection(['g.fa', 'h.fa'], 'made', 20, shard_size=1).locate(patterns[0])",
+    "record_anchors('h.fa', 50)",
+    "compare_schemes('h.fa', [16], ['sus'])",
+    "measure_density([8], ['sus'], length=5000)",
 ]
 
 
@@ -122,6 +189,21 @@ def write_inputs():
         shutil.copy(SAVED / "v1" / f"{name}.anx", f"{name}.v1")
     residues = Path("protein.fa").read_text().split()[1]
     Path("residues.txt").write_text(f"{residues[3:30]}\n{residues[:3].lower()}\nWWWWWWWWWW\n")
+    other = flipped + bases(200) + first[100:600] + "CA" * 30 + second[:150]
+    Path("h.fa").write_text(f">h1 one\n{other}\n>h2\n{second[650:1100]}\n")
+    near = [f"{p[:9]}{letter}{p[10:]}" for p in patterns if len(p) > 12 for letter in "AR"]
+    near += [first[-30:] + first[:30], first[300:420], first[900:950] + "T" + first[951:1020]]
+    Path("near.fa").write_text("".join(f">n{n}\n{p}\n" for n, p in enumerate(near)))
+    for name, table in TABLES.items():
+        Path(name).write_text(table.format(A=first[210:234], B=flipped[:22]))
+    Path("flat.gb").write_text(
+        f"LOCUS       one    60 bp    DNA     linear   SYN 01-JAN-2020\nVERSION     AB1.2\n"
+        f"ORIGIN\n        1 {first[:60].lower()}\n//\n"
+    )
+    Path("flat.embl").write_text(
+        f"ID   CD3; SV 1; linear; DNA; STD; PRO; 60 BP.\nSQ   Sequence 60 BP;\n"
+        f"     {first[-60:].lower()}        60\n//\n"
+    )
     return patterns
 
 
@@ -155,6 +237,7 @@ def outcomes(run):
         code, out = run(*shlex.split(typed))[:2]
         if "--json" in command and ".v1" not in command:
             out = json.dumps(without_sizes(json.loads(out)))
+        out = re.sub(r"\tNH:i:\d+|(?<=\tPN:anchorindex)\tVN:.*", "", out)  # SAM may gain a tag.
         results[command] = [code, shortened(out)]
     names = {name: getattr(anchorindex, name) for name in anchorindex.__all__}
     names |= {"dataclasses": dataclasses, "pickle": pickle, "patterns": patterns}
