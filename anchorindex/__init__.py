@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from .anchors import record_anchors, sample_anchors
     from .index import Index
     from .mems import Mems
-    from .reading.paths import list_inputs
-    from .reading.pattern_files import read_patterns
-    from .reading.typed import typed_patterns
+    from .reading.patterns.files import read_patterns
+    from .reading.patterns.typed import typed_patterns
+    from .reading.references.paths import list_inputs
     from .results import Counts, Hit, Hits, Notes
     from .sampling.orders import CharacterOrder
     from .sharded import build_collection
@@ -64,10 +64,10 @@ _NAMES = {
     ".anchors": ("record_anchors", "sample_anchors"),
     ".index": ("Index",),
     ".mems": ("Mems",),
-    ".reading.paths": ("list_inputs",),
+    ".reading.references.paths": ("list_inputs",),
     ".sharded": ("build_collection",),
-    ".reading.pattern_files": ("read_patterns",),
-    ".reading.typed": ("typed_patterns",),
+    ".reading.patterns.files": ("read_patterns",),
+    ".reading.patterns.typed": ("typed_patterns",),
     ".results": ("Counts", "Hit", "Hits", "Notes"),
     ".sampling.orders": ("CharacterOrder",),
     ".studies.compare": ("compare_schemes",),

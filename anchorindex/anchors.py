@@ -5,8 +5,8 @@ from typing import NamedTuple, Unpack
 from .limits import DEFAULT_MIN_LENGTH
 from .reading.inputs import bare_alphabet
 from .reading.letters import Letters, as_bytes
-from .reading.opening import Source
-from .reading.references import read_reference
+from .reading.references.joining import read_reference
+from .reading.references.opening import Source
 from .reading.settings import ReadingOptions
 from .runtime.arrays import Ints
 from .runtime.progress import Progress, no_progress

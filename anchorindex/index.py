@@ -13,9 +13,9 @@ from .errors import InputError, UsageError
 from .limits import DEFAULT_MIN_LENGTH, check_range
 from .reading.letters import Letters, as_bytes
 from .reading.messages import note
-from .reading.patterns import ManyPatterns, one_pattern, pattern_batches
+from .reading.patterns.given import ManyPatterns, one_pattern, pattern_batches
 from .reading.settings import FileOptions
-from .reading.sources import PathLike
+from .reading.streams.sources import PathLike
 from .results import (
     Counts,
     Hit,
@@ -45,7 +45,7 @@ from .text.reference import Records
 if TYPE_CHECKING:
     from .collection.searching import Collection
     from .mems import Mems
-    from .reading.opening import Source
+    from .reading.references.opening import Source
 
 
 class Index:
@@ -89,8 +89,8 @@ class Index:
         scan. The other arguments are the options of `anchorindex build`; `threads` defaults to
         the cores available, and `progress` is called with a few words at each step.
         """
-        from .build import build_index
-        from .reading.references import read_reference
+        from .reading.references.joining import read_reference
+        from .sorting.building import build_index
 
         choice, workers = SchemeChoice(scheme, min_length, orders, k, r), thread_count(threads)
         told = progress or no_progress
@@ -198,7 +198,7 @@ class Index:
 
     def parse_region(self, region: str) -> tuple[str, int, int | None]:
         """The arguments of `fetch` for a region such as `chr1:1,001-2,000`, which counts from 1."""
-        from .reading.regions import resolve_region
+        from .reading.references.regions import resolve_region
 
         return resolve_region(region, self._record_numbers)
 
@@ -385,7 +385,7 @@ class Index:
     ) -> Iterator["Mems"]:
         """The rows of `mems`, a part at a time. Memory follows the longest query record."""
         from .mems import streamed_mems
-        from .reading.queries import read_queries
+        from .reading.references.queries import read_queries
         from .search.mems.driver import MemOptions, query_batches
 
         searcher, records = self._searcher, self._records

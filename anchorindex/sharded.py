@@ -9,9 +9,9 @@ from .collection.runners import runner_for
 from .errors import UsageError
 from .index import Index
 from .limits import DEFAULT_MIN_LENGTH, DEFAULT_SHARD_SIZE, parse_size
-from .reading.opening import normal_source
+from .reading.references.opening import normal_source
 from .reading.settings import ReadingOptions
-from .reading.sources import PathLike
+from .reading.streams.sources import PathLike
 from .runtime.progress import Progress, no_progress
 from .runtime.threads import thread_count
 from .sampling.orders import CharacterOrder

@@ -6,7 +6,7 @@ import numpy as np
 
 from anchorindex import measure_density, sample_anchors
 from anchorindex.output.plots import plot_density
-from anchorindex.reading.references import read_reference
+from anchorindex.reading.references.joining import read_reference
 from anchorindex.runtime.arrays import Ints
 from anchorindex.sampling.anchors import window_pieces
 from anchorindex.sampling.catalogue import SCHEME_NAMES, SchemeChoice

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from anchorindex import Index, sample_anchors
-from anchorindex.reading.references import read_reference
+from anchorindex.reading.references.joining import read_reference
 from anchorindex.sampling.anchors import LEFT, RIGHT
 from anchorindex.sampling.sus import SusScheme
 from anchorindex.sorting.anchors import sort_anchors

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from anchorindex.reading.references import read_reference
+from anchorindex.reading.references.joining import read_reference
 from anchorindex.sampling.anchors import LEFT, RIGHT, sample
 from anchorindex.sampling.sus import SusScheme
 from anchorindex.sorting.anchors import sort_anchors

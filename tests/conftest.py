@@ -115,8 +115,8 @@ def tiny_limits(monkeypatch):
         "search.scan._TASK": 30,
         "search.scan._FIRST_WAVE": 5,
         "search.scan._WASTE": -(10**9),
-        "reading.patterns.BATCH_PATTERNS": 5,
-        "reading.patterns._FIRST_BATCH": 2,
+        "reading.patterns.given.BATCH_PATTERNS": 5,
+        "reading.patterns.given._FIRST_BATCH": 2,
     }
     for name, value in limits.items():
         monkeypatch.setattr(f"anchorindex.{name}", value)

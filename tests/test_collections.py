@@ -113,8 +113,8 @@ def test_the_same_bytes_as_from_one_index(both, cli, monkeypatch, in_small_parts
         monkeypatch.setattr(merging, "ROWS_AT_ONCE", 21)
         monkeypatch.setattr(searching, "SPELLED_AT_ONCE", 100)
         monkeypatch.setattr(searching, "_ROUND_PATTERNS", 20)
-        monkeypatch.setattr("anchorindex.reading.patterns.BATCH_PATTERNS", 10)
-        monkeypatch.setattr("anchorindex.reading.patterns._FIRST_BATCH", 10)
+        monkeypatch.setattr("anchorindex.reading.patterns.given.BATCH_PATTERNS", 10)
+        monkeypatch.setattr("anchorindex.reading.patterns.given._FIRST_BATCH", 10)
     commands = [f"query -x {{}} -f probes.fa {options}" for options in QUERIES]
     commands += [f"mems {{}} query.fa {options}" for options in MEMS]
     for command in [*commands, "fetch -x {} s6#c1:490-520 s0#c2"]:

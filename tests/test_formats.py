@@ -15,7 +15,7 @@ def reads(request, rng, indexed, folder, monkeypatch):
     monkeypatch.setattr("anchorindex.output.rows.PLAIN_ROWS", 10**9 * (request.param == "whole"))
     if request.param != "whole":
         request.getfixturevalue("tiny_limits")
-        monkeypatch.setattr("anchorindex.reading.sources.BLOCK_BYTES", 50)
+        monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", 50)
     text, result = indexed["chr1"], {}
     cuts = [
         text[at : at + size] for at, size in ((110, 120), (300, 30), (2000, 7), (5, 8), (900, 99))

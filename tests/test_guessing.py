@@ -39,7 +39,7 @@ def built(folder, content, name="input", **options):
 def test_words_and_separators_never_become_letters(
     folder, monkeypatch, words, letters, alphabet, block
 ):
-    monkeypatch.setattr("anchorindex.reading.sources.BLOCK_BYTES", block)
+    monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", block)
     with pytest.warns(InputWarning, match=r"input, line 4: skipped this line of 'g2'.*1 more"):
         found = built(folder, f">g1\n{letters}\n>g2\n{words}\n>g3\n{words}\r\n{letters}")
     assert found == (alphabet, {"g1": letters, "g2": "", "g3": letters})
@@ -146,7 +146,7 @@ def test_neither_a_region_nor_the_route_changes_the_alphabet(folder):
 def test_nor_does_the_size_of_the_blocks(rng, folder, monkeypatch):
     content = ">r\n" + (random_text(rng, 60_000) + random_text(rng, 60_000, PROTEIN)).decode()
     for block in (60_000, 1 << 20):
-        monkeypatch.setattr("anchorindex.reading.sources.BLOCK_BYTES", block)
+        monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", block)
         assert built(folder, content)[0] == "dna"
 
 

@@ -8,7 +8,7 @@ import anchorindex
 ROOT = Path(__file__).parent.parent
 # From the bottom up. A part of the package imports only parts before it.
 LAYERS = (
-    "errors limits runtime text sampling built sorting storage reading build search "
+    "errors limits runtime text sampling built sorting storage reading search "
     "collection results mems index sharded anchors studies output"
 )
 OPEN_TO_THE_COMMANDS = {"errors", "limits", "output"}

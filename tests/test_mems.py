@@ -64,7 +64,7 @@ def any_pieces(request, monkeypatch):
             "search.regrouping._LEAST_WORK": 0,
             "search.regrouping._LARGE": 16,
             "search.regrouping._MOST_WORDS": 1 + request.node.name.count("2") % 2,
-            "reading.queries.BATCH_LETTERS": 100,
+            "reading.references.queries.BATCH_LETTERS": 100,
             "reading.inputs.BLOCK_BYTES": 50,
         }.items():
             monkeypatch.setattr(f"anchorindex.{name}", value)
@@ -174,7 +174,7 @@ def test_the_library(indexed, folder, caplog):
 @pytest.mark.parametrize("compiled", [False, True])
 def test_formats(rng, indexed, folder, cli, monkeypatch, any_pieces, compiled):
     monkeypatch.setattr("anchorindex.output.rows.PLAIN_ROWS", 0 if compiled else 10**9)
-    monkeypatch.setattr("anchorindex.reading.sources.BLOCK_BYTES", 90)
+    monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", 90)
     queries = queries_for(rng, indexed) | {"last": b"ACGT"}
     (folder / "q.fa").write_bytes(fasta(queries))
     tsv, paf = ["seqID queryName strand start end queryStart queryEnd length"], []

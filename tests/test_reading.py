@@ -17,8 +17,10 @@ from anx import index_bytes
 from texts import PROTEIN, fasta, fastq, random_text
 
 from anchorindex import AnchorIndexError, Index, InputWarning
-from anchorindex.reading import compression, pattern_files, patterns, sources
-from anchorindex.reading.blocks import BLOCK_BYTES, Blocks
+from anchorindex.reading.patterns import files as pattern_files
+from anchorindex.reading.patterns import given as patterns
+from anchorindex.reading.streams import compression, sources
+from anchorindex.reading.streams.blocks import BLOCK_BYTES, Blocks
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -93,7 +95,7 @@ def any_blocks(request, monkeypatch):
         monkeypatch.setattr(sources, "BLOCK_BYTES", request.param)
         monkeypatch.setattr(compression, "BLOCK_BYTES", request.param)
         monkeypatch.setattr(patterns, "BATCH_PATTERNS", 1)
-        monkeypatch.setattr("anchorindex.reading.head.HEAD_BYTES", 128)
+        monkeypatch.setattr("anchorindex.reading.streams.head.HEAD_BYTES", 128)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)

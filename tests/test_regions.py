@@ -8,7 +8,8 @@ from anx import without_genomes
 from texts import fasta, hit_lists, patterns_for
 
 from anchorindex import Index
-from anchorindex.reading import opening, sources
+from anchorindex.reading.references import opening
+from anchorindex.reading.streams import sources
 
 REGIONS = [
     "chr2:1,001-1.5k",

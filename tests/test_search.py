@@ -16,10 +16,11 @@ from texts import (
     random_text,
 )
 
-from anchorindex import AnchorIndexError, CharacterOrder, Hit, Index, build
+from anchorindex import AnchorIndexError, CharacterOrder, Hit, Index
 from anchorindex.index import index_of
 from anchorindex.sampling.catalogue import SCHEME_NAMES, SchemeChoice
 from anchorindex.sorting import anchors, items, members
+from anchorindex.sorting import building as build
 from anchorindex.storage import sections
 from anchorindex.text.alphabet import Alphabet
 from anchorindex.text.reference import Chunk, ReferenceBuilder

@@ -169,7 +169,7 @@ def test_oligo_notation_is_dropped_with_one_note(ref, folder, cli, monkeypatch, 
         "".join(form.replace("p", f"p{n}").format(o) for n, o in enumerate(OLIGOS))
     )
     for block in (1 << 20, 9):
-        monkeypatch.setattr("anchorindex.reading.sources.BLOCK_BYTES", block)
+        monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", block)
         found = cli("query", *(OLIGOS if form == "typed" else ["-f", "p"]))
         assert [row[2:] for row in found.rows[1:]] == [["+", "1", "16"]] * len(OLIGOS)
         assert found.err.count("dropped oligo notation") == 1

@@ -112,7 +112,7 @@ def test_short_patterns_that_share_a_part_do_not_collide(rng, work, form):
 
 
 def test_a_few_short_patterns_among_many_batches_share_one_scan(monkeypatch, work):
-    monkeypatch.setattr("anchorindex.reading.patterns.BATCH_PATTERNS", 70)
+    monkeypatch.setattr("anchorindex.reading.patterns.given.BATCH_PATTERNS", 70)
     text = bases(400_000)
     patterns = [text[at : at + (20 if at % 50 == 0 else 80)] for at in range(1400)]
     hits = Index.build({"r": text}).locate_many(patterns)

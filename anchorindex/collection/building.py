@@ -13,17 +13,17 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..build import build_index
 from ..errors import IndexFileError, InputError, OutputError, UsageError
 from ..limits import DEFAULT_MIN_LENGTH, DEFAULT_SHARD_SIZE
 from ..reading.messages import Message, held_messages, note, tell
-from ..reading.paths import estimated_letters, name_genomes
-from ..reading.references import read_reference
-from ..reading.sources import STDIN, label_of
+from ..reading.references.joining import read_reference
+from ..reading.references.paths import estimated_letters, name_genomes
+from ..reading.streams.sources import STDIN, label_of
 from ..runtime.files import MANIFEST, is_index
 from ..runtime.progress import Progress, no_progress
 from ..sampling.catalogue import SchemeChoice
 from ..sampling.orders import CharacterOrder
+from ..sorting.building import build_index
 from ..storage.index_file import load_index, save_index
 from ..storage.manifest import (
     UNFINISHED,

@@ -6,7 +6,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..reading.patterns import BATCH_PATTERNS
+from ..reading.patterns.given import BATCH_PATTERNS
 from ..runtime.arrays import Ints, ints, offsets_of
 from ..runtime.files import replacing
 from ..runtime.threads import spans

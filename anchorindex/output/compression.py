@@ -4,9 +4,9 @@ import struct
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..reading.blocks import Blocks
-from ..reading.compression import zstd_module
-from ..reading.sources import compression_suffix
+from ..reading.streams.blocks import Blocks
+from ..reading.streams.compression import zstd_module
+from ..reading.streams.sources import compression_suffix
 
 _BGZF_BLOCK = 0xFF00
 _BGZF_HEADER = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0"

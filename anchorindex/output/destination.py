@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 
-from ..reading.sources import file_name, stem
+from ..reading.streams.sources import file_name, stem
 from ..runtime.files import (
     check_index_output,
     check_output,

@@ -14,16 +14,23 @@ from ..errors import InputError
 from ..text.alphabet import WHITESPACE, Alphabet
 from ..text.reference import Chunk
 from . import formats
-from .blocks import Blocks
 from .formats import Format
-from .head import Head, head_of, past_long_run
 from .inputs import Input, bare_alphabet, chunks_of, with_gaps_handled
-from .lines import Expected, is_words
 from .messages import warn
-from .parser import FASTA, FASTQ, LINES
-from .records import Parser, expected_in
+from .sequences.lines import Expected, is_words
+from .sequences.parser import FASTA, FASTQ, LINES
+from .sequences.records import Parser, expected_in
 from .settings import Settings
-from .sources import as_narrow_text, file_name, is_named_like_sequences, label_of, open_source, stem
+from .streams.blocks import Blocks
+from .streams.head import Head, head_of, past_long_run
+from .streams.sources import (
+    as_narrow_text,
+    file_name,
+    is_named_like_sequences,
+    label_of,
+    open_source,
+    stem,
+)
 
 _LATE_HEADER = rb"[\r\n]>[^\r\n]*+(?:\s|[;#][^\r\n]*+)++(?:[A-Za-z]{20}|[ACGTN]{4,}+(?![^\r\n]))"
 _PLAIN_SEQUENCE = rb"[A-Za-z\r\n]*+"
@@ -77,10 +84,10 @@ def _of_known_format(
     """Their readers, and the libraries behind those, are imported only here."""
     label = label_of(path)
     if known is Format.WORKBOOK:
-        from .tables import workbook_records
+        from .tables.rows import workbook_records
 
         return chunks_of(workbook_records(path, source, settings))
-    from . import annotated
+    from .sequences import annotated
 
     if known is Format.TWO_BIT:
         return annotated.two_bit_chunks(label, source)
@@ -143,7 +150,7 @@ def _without_headers(
     may_have_header = head.text.lstrip()[:1] == b";" or b"".join(first_word).strip(b"ACGTUNacgtun")
     is_plain = not may_have_header and re.fullmatch(_PLAIN_SEQUENCE, head.body)
     if not has_late_header and (settings.names_columns or not is_plain):
-        from .tables import delimited_records
+        from .tables.rows import delimited_records
 
         if (records := delimited_records(path, source, head, settings)) is not None:
             return chunks_of(records)

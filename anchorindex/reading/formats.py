@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from ..errors import InputError
 from ..runtime.files import INDEX_MAGIC
-from .head import Head
-from .sources import is_named_like_a_genome
+from .streams.head import Head
+from .streams.sources import is_named_like_a_genome
 
 
 class Format(enum.Enum):

@@ -12,11 +12,11 @@ from ..runtime.threads import spans
 from ..text.alphabet import EVIDENCE, WHITESPACE, Alphabet, Census
 from ..text.names import each_name, name_at, table_of
 from ..text.reference import Chunk, Reference
-from .blocks import BLOCK_BYTES
 from .letters import Letters, as_bytes, is_pair
-from .lines import LOOKED_AT, is_words
 from .messages import and_more, warn
+from .sequences.lines import LOOKED_AT, is_words
 from .settings import Settings
+from .streams.blocks import BLOCK_BYTES
 
 Record = tuple[str, bytes, int]  # a name, its letters, and its line or 0
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..built import BuiltIndex
-from ..reading.sources import stem
+from ..reading.streams.sources import stem
 from ..runtime.arrays import Ints, ints, take
 from ..storage.description import describe
 from ..storage.index_file import FileIdentity

@@ -7,8 +7,8 @@ from typing import Unpack
 import numpy as np
 
 from ..errors import UsageError
-from ..reading.opening import Source, normal_source
-from ..reading.references import read_reference
+from ..reading.references.joining import read_reference
+from ..reading.references.opening import Source, normal_source
 from ..reading.settings import ReadingOptions
 from ..runtime.files import is_index
 from ..runtime.progress import Progress, no_progress

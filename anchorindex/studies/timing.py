@@ -7,7 +7,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..build import build_index, sample_and_sort
 from ..built import BuiltIndex
 from ..errors import NotEnoughMemoryError
 from ..index import index_of
@@ -15,6 +14,7 @@ from ..runtime.arrays import Bytes
 from ..runtime.quotas import available_bytes
 from ..sampling.catalogue import SchemeChoice
 from ..sampling.scheme import Scheme, window_count
+from ..sorting.building import build_index, sample_and_sort
 from ..sorting.dense import full_suffix_array
 from ..storage.description import suffix_array_bytes
 from ..text.alphabet import BASE_LETTERS, Alphabet

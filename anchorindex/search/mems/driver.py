@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...build import build_index
 from ...built import BuiltIndex
 from ...errors import UsageError
 from ...limits import MAX_TEXT_LENGTH, check_range
@@ -16,6 +15,7 @@ from ...runtime.radix import order_of
 from ...runtime.threads import spans, stream_map, with_first
 from ...sampling.catalogue import SchemeChoice
 from ...sampling.scheme import window_count
+from ...sorting.building import build_index
 from ...text.reference import Records, Reference
 from ..lookup import Band, candidates
 from .extending import Matches, extended, join_matches

@@ -4,13 +4,13 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
-from ..errors import UsageError
-from ..runtime.files import is_index
-from ..text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
-from ..text.patterns import Patterns
-from .messages import note
-from .oligos import Notation, NotationError
-from .patterns import PatternSource, pattern_batches
+from ...errors import UsageError
+from ...runtime.files import is_index
+from ...text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
+from ...text.patterns import Patterns
+from ..messages import note
+from ..tables.oligos import Notation, NotationError
+from .given import PatternSource, pattern_batches
 
 _HAS_SUFFIX = re.compile(r"\.[a-z][a-z0-9]{1,4}$")
 

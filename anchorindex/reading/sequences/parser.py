@@ -6,10 +6,10 @@ short line cut in two is left unread for the caller to pass again. CR, LF and CR
 
 from typing import NamedTuple
 
-from ..runtime.arrays import Bytes, Ints
-from ..runtime.jit import inline, kernel
-from ..runtime.primitives import BYTE_LANES, bytes_outside, copy_block, trailing_zeros
-from ..text.alphabet import is_blank
+from ...runtime.arrays import Bytes, Ints
+from ...runtime.jit import inline, kernel
+from ...runtime.primitives import BYTE_LANES, bytes_outside, copy_block, trailing_zeros
+from ...text.alphabet import is_blank
 from .lines import (
     LOOKED_AT,
     SEPARATOR,

@@ -7,9 +7,14 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from ..errors import InputError
-from ..text.alphabet import Alphabet
-from .blocks import Blocks, text_lines
+from ...errors import InputError
+from ...text.alphabet import Alphabet
+from ..inputs import Record
+from ..messages import and_more, note, warn
+from ..settings import Settings
+from ..streams.blocks import Blocks, text_lines
+from ..streams.head import Head
+from ..streams.sources import as_narrow_text, label_of, stem
 from .columns import (
     Columns,
     MissingColumnError,
@@ -20,12 +25,7 @@ from .columns import (
     is_sequence,
     listed,
 )
-from .head import Head
-from .inputs import Record
-from .messages import and_more, note, warn
 from .oligos import Notation, NotationError
-from .settings import Settings
-from .sources import as_narrow_text, label_of, stem
 
 _SAMPLED_ROWS = 200
 _MOST_TITLES = 4  # rows above a few of sequences

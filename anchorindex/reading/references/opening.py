@@ -7,19 +7,19 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..errors import InputError, UsageError
-from ..runtime.files import is_index
-from ..storage.index_file import load_index
-from ..text.alphabet import Alphabet, Census
-from ..text.reference import Reference
-from .files import file_input
-from .indexed_fasta import fasta_chunks, open_indexed
-from .inputs import Input, pairs_input, saved_inputs, with_gaps_handled
-from .letters import Letters, is_pair
+from ...errors import InputError, UsageError
+from ...runtime.files import is_index
+from ...storage.index_file import load_index
+from ...text.alphabet import Alphabet, Census
+from ...text.reference import Reference
+from ..files import file_input
+from ..inputs import Input, pairs_input, saved_inputs, with_gaps_handled
+from ..letters import Letters, is_pair
+from ..sequences.indexed_fasta import fasta_chunks, open_indexed
+from ..settings import Settings
+from ..streams.sources import PathLike
 from .paths import list_inputs
 from .regions import Regions, cut_to_regions
-from .settings import Settings
-from .sources import PathLike
 
 if TYPE_CHECKING:
     import pyfaidx

@@ -6,13 +6,13 @@ import re
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
-from ..errors import InputError, UsageError
-from ..limits import MAX_TEXT_LENGTH
-from ..text.names import each_name
-from ..text.reference import Chunk
-from .blocks import text_lines
-from .head import head_of
-from .sources import as_narrow_text, file_name, open_source
+from ...errors import InputError, UsageError
+from ...limits import MAX_TEXT_LENGTH
+from ...text.names import each_name
+from ...text.reference import Chunk
+from ..streams.blocks import text_lines
+from ..streams.head import head_of
+from ..streams.sources import as_narrow_text, file_name, open_source
 
 _NUMBER = r"(\d[\d,]{0,25}(?:\.\d+)?(?:[eE]\d\d?|[kKmMgG])?)"
 _RANGE = re.compile(rf"(.+):{_NUMBER}?(?:-{_NUMBER}?)?")

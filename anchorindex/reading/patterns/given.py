@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import UsageError
-from ..limits import MAX_PATTERN_LENGTH
-from ..runtime.arrays import GrowingArray, offsets_of
-from ..runtime.radix import distinct
-from ..runtime.threads import spans
-from ..text.alphabet import Alphabet
-from ..text.names import (
+from ...errors import UsageError
+from ...limits import MAX_PATTERN_LENGTH
+from ...runtime.arrays import GrowingArray, offsets_of
+from ...runtime.radix import distinct
+from ...runtime.threads import spans
+from ...text.alphabet import Alphabet
+from ...text.names import (
     each_name,
     name_at,
     name_hashes,
@@ -25,10 +25,10 @@ from ..text.names import (
     table_of,
     unnamed,
 )
-from ..text.patterns import Patterns, from_joined, in_place
-from .letters import Letters, as_bytes, is_pair
-from .messages import warn
-from .sources import is_named_like_sequences
+from ...text.patterns import Patterns, from_joined, in_place
+from ..letters import Letters, as_bytes, is_pair
+from ..messages import warn
+from ..streams.sources import is_named_like_sequences
 
 BATCH_PATTERNS = 1 << 16
 BATCH_LETTERS = 1 << 24

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ...errors import InputError
+from ..messages import warn
 from .blocks import BLOCK_BYTES, Blocks
-from .messages import warn
 
 SIGNATURE_BYTES = 16
 _BGZIP = re.compile(rb"\x1f\x8b\x08\x04.{8}BC", re.DOTALL)

@@ -2,8 +2,8 @@
 
 import re
 
-from ..errors import InputError
-from .messages import note
+from ...errors import InputError
+from ..messages import note
 
 _PRIME = "(?:''?|[\u2019\u2018\u2032\u2033\u00b4\u02b9\u02bc\u2035`\"\udc91\udc92\udcb4])"
 _DASH = "[-\u2010-\u2015\u2212\udc96\udc97]"

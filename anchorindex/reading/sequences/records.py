@@ -7,19 +7,19 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..errors import InputError
-from ..limits import MAX_NAME_BYTES
-from ..runtime.arrays import Bytes, ints
-from ..runtime.primitives import BYTE_LANES
-from ..text.alphabet import SEQUENCE_CHARACTERS, Alphabet, Census
-from ..text.names import NameTable, in_utf8, name_at
-from ..text.reference import Chunk
+from ...errors import InputError
+from ...limits import MAX_NAME_BYTES
+from ...runtime.arrays import Bytes, ints
+from ...runtime.primitives import BYTE_LANES
+from ...text.alphabet import SEQUENCE_CHARACTERS, Alphabet, Census
+from ...text.names import NameTable, in_utf8, name_at
+from ...text.reference import Chunk
+from ..messages import and_more, warn
+from ..settings import Settings
+from ..tables.oligos import Notation
 from . import parser
 from .lines import Expected
-from .messages import and_more, warn
-from .oligos import Notation
 from .parser import Parsed, Rules, parse_block
-from .settings import Settings
 
 _BLANKS = b" \t\v\f\xa0\x1a"  # with Latin-1's no-break space and the end-of-file mark of DOS
 # A byte-order mark, which `cat` leaves mid-file, and the spaces that come from web pages.

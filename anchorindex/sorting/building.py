@@ -2,16 +2,16 @@
 
 import gc
 
-from .built import BuiltIndex, key_length
-from .runtime.memory import Shortage, require
-from .runtime.progress import Progress, no_progress
-from .sampling.anchors import LEFT, RIGHT
-from .sampling.catalogue import SchemeChoice
-from .sampling.scheme import Scheme
-from .sorting.anchors import sort_anchors
-from .sorting.budget import refusal
-from .sorting.members import find_members
-from .text.reference import Reference
+from ..built import BuiltIndex, key_length
+from ..runtime.memory import Shortage, require
+from ..runtime.progress import Progress, no_progress
+from ..sampling.anchors import LEFT, RIGHT
+from ..sampling.catalogue import SchemeChoice
+from ..sampling.scheme import Scheme
+from ..text.reference import Reference
+from .anchors import sort_anchors
+from .budget import refusal
+from .members import find_members
 
 
 def build_index(

@@ -7,18 +7,18 @@ import re
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..errors import InputError, NoSuchFileError, UsageError
-from ..runtime.files import is_index
-from ..storage.index_file import load_index, load_shard
-from ..storage.manifest import read_manifest, shards_at
-from ..text.names import each_name, made_distinct
-from .blocks import Blocks, text_lines
-from .compression import codec_of, decompress
-from .formats import Format, format_of
-from .head import head_of
-from .letters import is_bare_sequence
-from .messages import and_more, note
-from .sources import (
+from ...errors import InputError, NoSuchFileError, UsageError
+from ...runtime.files import is_index
+from ...storage.index_file import load_index, load_shard
+from ...storage.manifest import read_manifest, shards_at
+from ...text.names import each_name, made_distinct
+from ..formats import Format, format_of
+from ..letters import is_bare_sequence
+from ..messages import and_more, note
+from ..streams.blocks import Blocks, text_lines
+from ..streams.compression import codec_of, decompress
+from ..streams.head import head_of
+from ..streams.sources import (
     STDIN,
     PathLike,
     as_narrow_text,

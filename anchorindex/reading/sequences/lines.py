@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Bytes
-from ..runtime.jit import inline
-from ..runtime.primitives import BYTE_LANES, bytes_outside, non_bases, trailing_zeros
-from ..text.alphabet import is_blank
+from ...runtime.arrays import Bytes
+from ...runtime.jit import inline
+from ...runtime.primitives import BYTE_LANES, bytes_outside, non_bases, trailing_zeros
+from ...text.alphabet import is_blank
 
 LOOKED_AT = 256  # bytes of a line
 SEQUENCE_LINE, WORDS, SEPARATOR, SEVERAL_SEQUENCES = range(4)

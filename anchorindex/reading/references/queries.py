@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..errors import InputError
-from ..text.alphabet import Alphabet, Census
-from ..text.reference import Chunk, Reference, ReferenceBuilder
-from .inputs import Input
-from .letters import is_bare_sequence
+from ...errors import InputError
+from ...text.alphabet import Alphabet, Census
+from ...text.reference import Chunk, Reference, ReferenceBuilder
+from ..inputs import Input
+from ..letters import is_bare_sequence
+from ..settings import FileOptions, settings_of
 from .opening import inputs_of, normal_source
-from .settings import FileOptions, settings_of
 
 BATCH_LETTERS = 1 << 22
 _BATCH_RECORDS = 1 << 18

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 
-from ..errors import InputError, naming_file
+from ...errors import InputError, naming_file
 from .blocks import BLOCK_BYTES, Blocks
 from .compression import SIGNATURE_BYTES, codec_of, decompress
 

@@ -5,14 +5,14 @@ import tempfile
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import AnchorIndexError, InputError
-from ..runtime.threads import spans
-from ..text.alphabet import SEQUENCE_CHARACTERS
-from ..text.reference import Chunk
-from .blocks import BLOCK_BYTES, Blocks, text_lines
-from .formats import ANNOTATION_REMEDY, Format
-from .inputs import Record
-from .settings import Settings
+from ...errors import AnchorIndexError, InputError
+from ...runtime.threads import spans
+from ...text.alphabet import SEQUENCE_CHARACTERS
+from ...text.reference import Chunk
+from ..formats import ANNOTATION_REMEDY, Format
+from ..inputs import Record
+from ..settings import Settings
+from ..streams.blocks import BLOCK_BYTES, Blocks, text_lines
 
 _NOT_GIVEN = (".", "unknown", "<unknown", "XXX", "")
 

@@ -8,18 +8,18 @@ from typing import Unpack
 
 import numpy as np
 
-from ..errors import InputError, UsageError
-from ..runtime.arrays import GrowingArray, Ints
-from ..runtime.progress import Progress, no_progress
-from ..text.alphabet import Alphabet, parse_alphabet
-from ..text.names import each_name, made_distinct, name_at, repeated_names, table_of, with_prefix
-from ..text.reference import Genomes, Reference, ReferenceBuilder
-from .inputs import Input
-from .messages import warn
+from ...errors import InputError, UsageError
+from ...runtime.arrays import GrowingArray, Ints
+from ...runtime.progress import Progress, no_progress
+from ...text.alphabet import Alphabet, parse_alphabet
+from ...text.names import each_name, made_distinct, name_at, repeated_names, table_of, with_prefix
+from ...text.reference import Genomes, Reference, ReferenceBuilder
+from ..inputs import Input
+from ..messages import warn
+from ..settings import FileOptions, settings_of
 from .opening import Source, inputs_of, is_pyfaidx, is_saved, normal_source, saved_reference
 from .paths import name_genomes
 from .regions import Regions
-from .settings import FileOptions, settings_of
 
 
 class _Origins:

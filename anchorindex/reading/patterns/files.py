@@ -7,18 +7,18 @@ from typing import Unpack
 
 import numpy as np
 
-from ..errors import InputError
-from ..limits import MAX_PATTERN_LENGTH
-from ..runtime.arrays import offsets_of
-from ..text.alphabet import Alphabet
-from ..text.names import NameTable, join_names, name_at
-from ..text.patterns import Patterns, from_joined
-from ..text.reference import Chunk
-from . import patterns as batching
-from .files import file_input
-from .patterns import TOO_LONG, PatternSource
-from .settings import FileOptions, settings_of
-from .sources import STDIN
+from ...errors import InputError
+from ...limits import MAX_PATTERN_LENGTH
+from ...runtime.arrays import offsets_of
+from ...text.alphabet import Alphabet
+from ...text.names import NameTable, join_names, name_at
+from ...text.patterns import Patterns, from_joined
+from ...text.reference import Chunk
+from ..files import file_input
+from ..settings import FileOptions, settings_of
+from ..streams.sources import STDIN
+from . import given as batching
+from .given import TOO_LONG, PatternSource
 
 
 class _PatternFile(PatternSource):

@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import InputError
-from ..runtime.threads import spans
-from ..text.alphabet import SEQUENCE_CHARACTERS
-from ..text.reference import Chunk
-from .blocks import BLOCK_BYTES
-from .regions import Regions
+from ...errors import InputError
+from ...runtime.threads import spans
+from ...text.alphabet import SEQUENCE_CHARACTERS
+from ...text.reference import Chunk
+from ..references.regions import Regions
+from ..streams.blocks import BLOCK_BYTES
 
 _LONGEST_HEADER = 1 << 16
 _LONGEST_TAIL = 64  # line ends after the last letter

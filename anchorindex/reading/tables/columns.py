@@ -6,10 +6,10 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import InputError
-from ..text.alphabet import Alphabet
+from ...errors import InputError
+from ...text.alphabet import Alphabet
+from ..settings import Settings
 from .oligos import NotationError, bare_bases
-from .settings import Settings
 
 Row = tuple[int, list[str]]  # its line, and its cells without the white space around them
 

@@ -1,0 +1,1 @@
+"""From files, typed arguments and Python objects to chunks of patterns."""
