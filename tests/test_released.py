@@ -25,7 +25,7 @@ def test_names_and_parameters_are_kept(release):
     assert set(release["names"]) <= set(anchorindex.__all__)
     current = cases.signatures()
     for name, parameters in release["signatures"].items():
-        positional = [p for p in parameters if p[1] != "KEYWORD_ONLY"]
+        positional = [p for p in parameters if p[1] not in ("KEYWORD_ONLY", "VAR_KEYWORD")]
         assert current[name][: len(positional)] == positional, name
         assert [p for p in parameters if p not in current[name]] == [], name
         added = [p for p in current[name] if p not in parameters]
