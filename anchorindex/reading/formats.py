@@ -10,12 +10,23 @@ from ..runtime.files import INDEX_MAGIC
 from .streams.head import Head
 from .streams.sources import is_named_like_a_genome
 
+# What may stand before a flat file's first line: comments, and up to three titles.
+_TITLES = rb"(\s*+[#;][^\r\n]*+)*+(\s*+\w[^\r\n]*+){0,3}?[\s\xc2\xa0]*+"
+# The rest of that line, and the keyword of the next.
+_LENGTH = (
+    rb"[^\r\n]*\d[ \t\xc2\xa0]+(bp|aa|rc|BP|AA)\b[^\r\n]*+\s+"
+    rb"(DEFINITION|ACCESSION|VERSION|KEYWORDS|SOURCE|COMMENT|FEATURES|ORIGIN|XX|AC|DE|SQ)\b"
+)
+
 
 class Format(enum.Enum):
     """Those with a reader and a signature of their own."""
 
-    GENBANK = rb"\s*LOCUS\s+\S+\s+\d+ (bp|aa)|\s*LOCUS {4}|\S+ +Genetic Sequence Data Bank"
-    EMBL = rb"\s*ID   \S+"
+    GENBANK = (
+        rb"[\s\xc2\xa0]*(LOCUS[ \xc2\xa0]{4}|LOCUS\s+\S+\s+\d+ (bp|aa))"
+        rb"|\S+ +Genetic Sequence Data Bank|" + _TITLES + rb"LOCUS[ \t\xc2\xa0]" + _LENGTH
+    )
+    EMBL = rb"\s*ID   \S+|" + _TITLES + rb"ID[ \t\xc2\xa0][^\r\n;]*;" + _LENGTH
     GFF = rb"##gff-version|(#.*\n)*+([^\t\n]+\t){3}\d+\t\d+\t\S+\t[-+.]\t"
     TWO_BIT = rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43"
     WORKBOOK = (

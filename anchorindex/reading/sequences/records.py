@@ -39,7 +39,7 @@ def _byte_classes(verbatim: bool, has_bonds: bool) -> Bytes:
     return classes
 
 
-def _without_invisibles(blocks: Iterable[bytes]) -> Iterator[bytes]:
+def without_invisibles(blocks: Iterable[bytes]) -> Iterator[bytes]:
     partial = b""
     for block in blocks:
         block, partial = partial + block, b""
@@ -156,7 +156,7 @@ class Parser:
     def chunks(self, blocks: Iterable[bytes], is_quiet: bool = False) -> Iterator[Chunk]:
         unread, state = b"", self._state
         for block in itertools.chain(
-            blocks if self._verbatim else _without_invisibles(blocks), [b"\n"]
+            blocks if self._verbatim else without_invisibles(blocks), [b"\n"]
         ):
             if block := unread + block:
                 chunk, unread = self._chunk(block)
