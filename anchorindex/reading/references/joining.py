@@ -87,15 +87,20 @@ def read_reference(
     if reference is None:
         raise _empty(", ".join(origins.labels))
     if paths:
-        starts = np.array([*origins.first_records, reference.records])
-        reference = dataclasses.replace(
-            reference, genomes=Genomes(table_of(genomes[: len(starts) - 1]), starts)
-        )
+        firsts = dict[str, int]()  # The files of one assembly have one name.
+        for genome, first in zip(genomes, origins.first_records, strict=False):
+            firsts.setdefault(genome, first)
+        starts = np.array([*firsts.values(), reference.records])
+        reference = dataclasses.replace(reference, genomes=Genomes(table_of(list(firsts)), starts))
     return _with_distinct_names(reference, origins, rename_duplicates)
 
 
+def record_prefix(genome: str) -> str:
+    return f"{'_'.join(genome.split())}#"
+
+
 def _prefixed(source: Input, genome: str) -> Input:
-    prefix = f"{'_'.join(genome.split())}#"
+    prefix = record_prefix(genome)
     return source._replace(
         chunks=(chunk._replace(names=with_prefix(chunk.names, prefix)) for chunk in source.chunks)
     )

@@ -22,11 +22,11 @@ from ..streams.sources import (
     STDIN,
     PathLike,
     as_narrow_text,
-    is_named_like_a_genome,
     label_of,
     open_source,
     stem,
 )
+from .folders import AssemblyFile, sequence_files_in
 
 _SAMPLE_BYTES = 1 << 16
 _USUAL_COMPRESSION = 3.5
@@ -37,21 +37,7 @@ def _files_in(folder: str) -> list[str]:
     """A collection stands for its shards, and any other folder for its sequence files."""
     if read_manifest(folder):
         return [path for path, checksum in shards_at(folder) if load_shard(path, checksum)]
-    names = sorted(name for name in os.listdir(folder) if name[0] != ".")
-    paths = [os.path.join(folder, name) for name in names]
-    chosen = [path for path in paths if is_named_like_a_genome(path) and not os.path.isdir(path)]
-    if not chosen:
-        raise InputError(
-            f"{folder}: this folder holds no file named like .fa, .fq, .gb, .embl or .2bit; name "
-            "the files themselves"
-        )
-    if others := sorted(set(paths) - set(chosen)):
-        note(
-            f"{folder}: left out "
-            f"{os.path.basename(others[0])!r}{and_more(len(others), 'entries')}, not being named "
-            "like a sequence file"
-        )
-    return chosen
+    return sequence_files_in(folder)
 
 
 def _listed_in(path: str) -> Iterator[str]:
@@ -91,14 +77,28 @@ def list_inputs(
     return files
 
 
+def _continues(before: str, path: str) -> bool:
+    """Whether both are parts of one assembly, which NCBI gives as a file for each chromosome."""
+    are_parts = isinstance(before, AssemblyFile) and isinstance(path, AssemblyFile)
+    return are_parts and before < path and os.path.dirname(before) == os.path.dirname(path)
+
+
+def _own_genomes(path: str) -> list[str]:
+    if is_index(path):
+        return list(each_name(load_index(path)[0].reference.genome_table(stem(path)).names))
+    return [path.accession if isinstance(path, AssemblyFile) else stem(path)]
+
+
 def name_genomes(paths: Sequence[str], taken: Sequence[str] = ()) -> list[list[str]]:
-    """Those of each file: one, named as its index would be, or the ones that an index holds."""
+    """Those of each file: one, named as its index would be, or the ones that an index holds.
+
+    Only the parts of one assembly, which follow each other, share a name.
+    """
     each = [
-        list(each_name(load_index(path)[0].reference.genome_table(stem(path)).names))
-        if is_index(path)
-        else [stem(path)]
-        for path in paths
+        [] if _continues(before, path) else _own_genomes(path)
+        for before, path in itertools.pairwise(["", *paths])
     ]
+    taken = list(dict.fromkeys(taken))
     wanted = [*taken, *itertools.chain.from_iterable(each)]
     names = made_distinct(wanted)
     if changed := [new for old, new in zip(wanted, names, strict=True) if old != new]:
@@ -107,7 +107,10 @@ def name_genomes(paths: Sequence[str], taken: Sequence[str] = ()) -> list[list[s
             f"{changed[0]!r}{and_more(len(changed), 'like it')}"
         )
     remaining = iter(names[len(taken) :])
-    return [list(itertools.islice(remaining, len(own))) for own in each]
+    named = list[list[str]]()
+    for own in each:
+        named.append(list(itertools.islice(remaining, len(own))) or named[-1])
+    return named
 
 
 def estimated_letters(path: str) -> float:
