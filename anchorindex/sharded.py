@@ -5,18 +5,16 @@ from collections.abc import Iterable
 from typing import Any, Unpack
 
 from .collection.building import build_shards
-from .collection.runners import runner_for
-from .errors import UsageError
+from .collection.options import marking_omitted
 from .index import Index
-from .limits import DEFAULT_MIN_LENGTH, DEFAULT_SHARD_SIZE, parse_size
-from .reading.references.opening import normal_source
+from .limits import DEFAULT_MIN_LENGTH, DEFAULT_SHARD_SIZE
 from .reading.settings import ReadingOptions
 from .reading.streams.sources import PathLike
-from .runtime.progress import Progress, no_progress
-from .runtime.threads import thread_count
+from .runtime.progress import Progress
 from .sampling.orders import CharacterOrder
 
 
+@marking_omitted
 def build_collection(
     source: PathLike | Iterable[PathLike],
     folder: PathLike,
@@ -37,22 +35,17 @@ def build_collection(
     """Index files and folders into shards of about `shard_size` letters, and open the result.
 
     Calling it again resumes an interrupted build. `append` adds to a collection, with the options
-    that it was built with. `client` is a Dask client or the address of a scheduler, and serves the
-    build alone. The other arguments are those of `Index.build`, but for `regions`.
+    that it was built with, and refuses others. `client` is a Dask client, or a scheduler's address
+    or file, and serves the build alone. The other arguments are those of `Index.build`, but for
+    `regions`.
     """
-    if len(reading.pop("regions", ())):
-        raise UsageError("a collection holds whole genomes; leave out --region")
-    if not isinstance(paths := normal_source(source), list):
-        raise UsageError("a collection is built from files; give their paths")
-    options = {
+    options: dict[str, Any] = {
         "scheme": scheme,
         "min_length": min_length,
         "orders": orders,
         "k": k,
         "r": r,
-        **reading,
     }
-    options["shard_size"] = parse_size("the size of a shard (--shard-size)", shard_size)
-    how = runner_for(client), thread_count(threads), progress or no_progress
-    build_shards(paths, os.fspath(folder), options, append, force, *how)
+    options |= {"shard_size": shard_size, **reading}
+    build_shards(source, os.fspath(folder), options, append, force, client, threads, progress)
     return Index.load(folder)

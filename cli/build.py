@@ -3,11 +3,11 @@
 import time
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 import anchorindex
 from anchorindex.errors import InputError, UsageError
-from anchorindex.limits import DEFAULT_MIN_LENGTH, DEFAULT_SHARD_SIZE
+from anchorindex.limits import DEFAULT_MIN_LENGTH
 from anchorindex.output.destination import check_index_output, default_index_path
 
 from . import console, options
@@ -15,6 +15,7 @@ from . import console, options
 
 @options.reads_references
 def build(
+    context: Context,
     reading: options.Reading,
     inputs: Annotated[list[str] | None, Argument(metavar="INPUT", help=options.INPUTS_HELP)] = None,
     infile_list: Annotated[
@@ -59,18 +60,16 @@ def build(
     files = anchorindex.list_inputs(inputs or [], infile_list)
     if not files:
         raise InputError(f"{infile_list}: this list names no file; list one path a line")
-    how: dict[str, Any] = {"orders": orders, "k": k, "r": r, "progress": console.progress} | reading
+    how: dict[str, Any] = {"threads": threads, "progress": console.progress} | reading
     if is_sharded:
-        how |= {
-            "shard_size": DEFAULT_SHARD_SIZE if shard_size is None else shard_size,
-            "append": append,
-            "force": force,
-            "client": scheduler,
-        }
-        index = anchorindex.build_collection(files, path, min_length, scheme, threads, **how)
+        # An append takes what is left out from the collection, and so must not get the defaults.
+        how |= options.typed(context, "min_length scheme orders k r alphabet shard_size")
+        index = anchorindex.build_collection(
+            files, path, append=append, force=force, client=scheduler, **how
+        )
     else:
         check_index_output(path, force, [*given, *files])
-        index = anchorindex.Index.build(files, min_length, scheme, threads, **how)
+        index = anchorindex.Index.build(files, min_length, scheme, orders=orders, k=k, r=r, **how)
         console.progress(f"writing {path}")
         index.save(path, force=force)
     if not quiet:

@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from anchorindex.errors import UsageError
 
@@ -70,9 +70,23 @@ Indexes = Annotated[
 ]
 Scheduler = Annotated[
     str | None,
-    Option("--scheduler", metavar="ADDRESS", help="Run the shards on this Dask cluster."),
+    Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run the shards on this Dask cluster: an address or a scheduler file.",
+    ),
 ]
 ForwardOnly = Annotated[bool, Option("-P", "--forward-only", help="Ignore the reverse strand.")]
+
+
+def typed(context: Context, names: str) -> dict[str, Any]:
+    """Those of these options that stand on the command line, even if at their defaults."""
+    sources = {name: context.get_parameter_source(name) for name in names.split()}
+    return {
+        name: context.params[name]
+        for name, source in sources.items()
+        if source and source.name == "COMMANDLINE"
+    }
 
 
 def default_index() -> str:

@@ -14,7 +14,7 @@ _VERSION = 1
 
 
 class InputFile(NamedTuple):
-    path: str  # absolute here, and from the collection's folder in the manifest
+    path: str  # absolute here, and from the collection's real folder in the manifest
     size: int
     modified: int  # in nanoseconds
     genomes: list[str]
@@ -65,13 +65,13 @@ def read_manifest(folder: str) -> Manifest | None:
 
 
 def _input(folder: str, stored: dict[str, Any]) -> InputFile:
-    path = os.path.abspath(os.path.join(folder, stored["path"]))
+    path = os.path.normpath(os.path.join(os.path.realpath(folder), stored["path"]))
     return InputFile(path, stored["size"], stored["modified"], stored["genomes"])
 
 
 def _stored(folder: str, given: InputFile) -> dict[str, Any]:
     try:
-        return given._asdict() | {"path": os.path.relpath(given.path, folder)}
+        return given._asdict() | {"path": os.path.relpath(given.path, os.path.realpath(folder))}
     except ValueError:  # on another drive of Windows
         return given._asdict()
 
