@@ -1,17 +1,22 @@
 """Collections on a real cluster of worker processes, on loopback."""
 
 import gc
+import json
+import logging
 import os
 import signal
 import socket
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import distributed
 import pytest
 
 from anchorindex import Index, build_collection
+from anchorindex.collection.runners import Task, runner_for
 
 BUILD = ("build", "genomes", "-l", 24, "--prefix-genome", "-q", "--shard-size", "2.5k", "-o")
 LOOPBACK = {
@@ -128,6 +133,72 @@ def test_a_worker_with_another_version(client, cli):
     finally:
         client.run(pretend, version)
     assert outcome.refused(1, "0.0.7", version, "install the same")
+
+
+def test_a_worker_on_another_python(client, cli, monkeypatch):
+    """This side pretends. A worker is asked before it gets a task, and checks in each task too."""
+    monkeypatch.setattr("anchorindex.collection.worker.python_version", lambda: "3.99")
+    words = f"runs Python 3.{sys.version_info[1]}, and this runs 3.99", "the worker tcp://"
+    command = *BUILD, "remote", "--scheduler", client.scheduler.address
+    with distributed.get_task_stream(client) as stream:
+        assert cli(*command).refused(1, *words)
+    assert not stream.data
+    monkeypatch.setattr("anchorindex.collection.runners._Watch._check_pythons", lambda *_: None)
+    assert cli(*command).refused(1, *words)
+
+
+def test_a_scheduler_file(client, folder, cli):
+    (folder / "scheduler").write_text(json.dumps({"address": client.scheduler.address}))
+    assert cli(*BUILD, "remote", "--scheduler", "scheduler").code == 0
+    assert contents("remote") == contents("local")
+    assert Index.load("remote", client=folder / "scheduler").count_many(["ACG" * 9])[0]
+    assert cli(*BUILD, "other", "--scheduler", "gone.json").refused(1, "gone.json", "No such file")
+    assert cli(*BUILD, "other", "--scheduler", "probes.fa").refused(1, "no scheduler file")
+
+
+def test_a_scheduler_file_that_is_stale(strains, folder, cli, monkeypatch):
+    monkeypatch.setattr("anchorindex.collection.runners._CONNECTING_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        (folder / "old.json").write_text(json.dumps({"address": address}))
+        assert cli(*BUILD, "remote", "--scheduler", "old.json").refused(1, "old.json", address)
+
+
+def test_a_note_says_when_no_worker_is_left(folder, caplog):
+    """The task of the only worker ends when its file is there, after that worker has gone."""
+
+    def wait_for(condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+    caplog.set_level(logging.INFO, "anchorindex")
+    script = "touch started; for i in $(seq 600); do [ -e go ] && exit 7; sleep 0.1; done"
+    task = Task(subprocess.call, (["sh", "-c", f"cd '{folder}'; {script}"],), ())
+    with (
+        distributed.LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as started,
+        distributed.Client(started, set_as_default=False) as client,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        results = pool.submit(list, runner_for(client).run([task], 1, 1))
+        wait_for((folder / "started").exists)
+        started.scale(0)
+        wait_for(lambda: "no worker left" in caplog.text)
+        (folder / "go").touch()
+        started.scale(1)
+        assert results.result(60) == [(0, 7)]
+    assert caplog.text.count("no worker left") == 1
+
+
+def test_a_cluster_that_starts_workers_on_demand():
+    with (
+        distributed.LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as started,
+        distributed.Client(started, set_as_default=False) as client,
+    ):
+        started.adapt(minimum=0, maximum=1, interval="100ms", wait_count=50)
+        assert list(runner_for(client).run([Task(max, (5,), ())], 1, 1)) == [(0, 5)]
 
 
 def test_a_scheduler_that_goes_away_is_one_line(strains, cli):
