@@ -137,7 +137,8 @@ def test_no_row_is_lost_in_silence(ref, folder, cli):
     found = cli("query", "-f", "t")
     assert found.rows[1][1] == "Köln\\x00" and "line 2: names that are not UTF-8" in found.err
     (folder / "t").write_bytes(filled("fwd,FWD7\nrev,REV\n"))
-    assert "t, line 1: '7' cannot be part" in cli("query", "-f", "t").err
+    found = cli("query", "-f", "t")
+    assert len(found.rows) == 2 and f"t, line 1: skipped the cell '{FWD}7'" in found.err
 
 
 def test_a_table_of_long_sequences_and_one_of_proteins(rng, folder):
@@ -178,18 +179,24 @@ def test_oligo_notation_is_dropped_with_one_note(ref, folder, cli, monkeypatch, 
 @pytest.mark.parametrize(
     "label", ["/ideoxyI/", "/iMe-dC/", "/iSpC3/", "[A/G]", "/3ddC/", "/5Novel/"]
 )
-def test_a_label_that_may_be_a_base_is_refused_by_name(ref, folder, cli, label):
+def test_a_typed_label_that_may_be_a_base_is_refused_by_name(ref, cli, label):
     oligo = f"GATTACAG{label}CTTAACC" if label[1] not in "35" else f"GATTACAG{label}"
     assert cli("query", oligo).refused(2, label)
-    for content in (
-        f">p\n\n{oligo}\n",
-        f"GATTACA\nGATTACA\n{oligo}\n",
-        f"name,seq\na,{FWD}\nb,{oligo}\n",
-    ):
-        (folder / "p").write_text(content)
-        assert f"p, line 3: the label {label}" in cli("query", "-f", "p").err
     assert cli("query", "3'-GATTACA-5'").refused(2, "from 5' to 3'")
     assert cli("query", "/data/reads").refused(2, "file name")
+    assert cli("query", f"R: {FWD}").refused(2, "':'")
+
+
+@pytest.mark.parametrize("label", ["/iSpC3/", "[A/G]"])
+def test_a_label_among_the_bases_refuses_a_line_and_skips_a_cell(ref, folder, cli, label):
+    oligo = f"GATTACAG{label}CTTAACC"
+    for content in (f">p\n\n{oligo}\n", f"GATTACA\nGATTACA\n{oligo}\n"):
+        (folder / "p").write_text(content)
+        found = cli("query", "-f", "p")
+        assert found.code == 1 and f"p, line 3: the label {label}" in found.err
+    (folder / "p").write_text(f"name,seq\na,{FWD}\nb,{oligo}\n")
+    found = cli("query", "-f", "p")
+    assert len(found.rows) == 2 and f"p, line 3: skipped the cell '{oligo}': the label" in found.err
 
 
 @pytest.mark.filterwarnings("ignore::anchorindex.InputWarning")

@@ -6,7 +6,8 @@ whatever does but cannot be read is refused.
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from ..text.reference import Chunk
 from . import formats
 from .formats import Format
 from .inputs import Input, bare_alphabet, chunks_of, with_gaps_handled
-from .messages import warn
+from .messages import held_messages, warn
 from .sequences.lines import Expected, is_words
+from .sequences.notation import without_notation
 from .sequences.parser import FASTA, FASTQ, LINES
 from .sequences.records import Parser, expected_in
 from .settings import Settings
@@ -32,12 +34,32 @@ from .streams.sources import (
     stem,
 )
 
+if TYPE_CHECKING:
+    from .tables.entries import Entries
+
 _LATE_HEADER = rb"[\r\n]>[^\r\n]*+(?:\s|[;#][^\r\n]*+)++(?:[A-Za-z]{20}|[ACGTN]{4,}+(?![^\r\n]))"
 _PLAIN_SEQUENCE = rb"[A-Za-z\r\n]*+"
 _JUDGED_LINES = 100
 
 
+class Table(NamedTuple):
+    entries: Iterator["Entries"]
+
+
 def file_input(path: str, settings: Settings) -> Input:
+    found = open_file(path, settings)
+    return as_records(path, found, settings) if isinstance(found, Table) else found
+
+
+def as_records(path: str, table: Table, settings: Settings) -> Input:
+    from .tables.records import table_chunks
+
+    chunks = table_chunks(table.entries, stem(path), settings)
+    return with_gaps_handled(Input(label_of(path), settings.alphabet, chunks), settings)
+
+
+def open_file(path: str, settings: Settings) -> Input | Table:
+    """Readers that few runs need, and the libraries behind those, are imported only if needed."""
     label, source = label_of(path), open_source(path)
     if settings.alphabet is Alphabet.TEXT and not settings.names_columns:
         return (
@@ -46,22 +68,21 @@ def file_input(path: str, settings: Settings) -> Input:
             else _as_text(path, source)
         )
     head = head_of(source)
+    found: Iterator[Chunk] | Table | None
     if known := formats.format_of(head):
-        chunks = _of_known_format(known, path, source, settings)
+        found = _of_known_format(known, label, source, settings)
     else:
         formats.refuse_foreign(label, head)
         if head.body[:1] == b"@" and not _is_prose(path, head, settings):
             # It has no gaps: a dot there is a base that was not called.
-            return Input(
-                label, settings.alphabet, _with_headers(label, source, head, FASTQ, settings)
-            )
+            return Input(label, settings.alphabet, _parsed(label, source, head, FASTQ, settings))
         if head.body[:1] == b">" and not _is_prose(path, head, settings):
-            chunks = _with_headers(label, source, head, FASTA, settings)
+            found = _parsed(label, source, head, FASTA, settings)
         elif (found := _without_headers(path, source, head, settings)) is None:
             return _as_text(path, source)
-        else:
-            chunks = found
-    return with_gaps_handled(Input(label, settings.alphabet, chunks), settings)
+    if isinstance(found, Table):
+        return found
+    return with_gaps_handled(Input(label, settings.alphabet, found), settings)
 
 
 def _as_text(path: str, source: Blocks) -> Input:
@@ -79,23 +100,22 @@ def _text_patterns(path: str, source: Blocks, settings: Settings) -> Input:
 
 
 def _of_known_format(
-    known: Format, path: str, source: Blocks, settings: Settings
-) -> Iterator[Chunk]:
-    """Their readers, and the libraries behind those, are imported only here."""
-    label = label_of(path)
+    known: Format, label: str, source: Blocks, settings: Settings
+) -> Iterator[Chunk] | Table:
     if known is Format.WORKBOOK:
-        from .tables.rows import workbook_records
+        from .tables.entries import entries_of
+        from .tables.workbooks import sheets_of
 
-        return chunks_of(workbook_records(path, source, settings))
-    from .sequences import annotated
+        return Table(entries_of(label, sheets_of(label, b"".join(source)), settings))
+    from .sequences import annotated, flat_files
 
     if known is Format.TWO_BIT:
         return annotated.two_bit_chunks(label, source)
     narrow = as_narrow_text(label, source)
     if known is Format.GFF:
         first_line = annotated.skip_features(label, narrow)
-        return _with_headers(label, narrow, head_of(narrow), FASTA, settings, first_line)
-    return chunks_of(annotated.flat_file_records(label, narrow, known, settings))
+        return _parsed(label, narrow, head_of(narrow), FASTA, settings, first_line)
+    return chunks_of(flat_files.flat_file_records(label, narrow, known, settings))
 
 
 def _is_prose(path: str, head: Head, settings: Settings) -> bool:
@@ -117,15 +137,20 @@ def _is_prose(path: str, head: Head, settings: Settings) -> bool:
     return has_marks or (looks_quoted and any(is_words(line, False) for line in others))
 
 
-def _with_headers(
+def _parsed(
     label: str, source: Blocks, head: Head, syntax: int, settings: Settings, first_line: int = 1
 ) -> Iterator[Chunk]:
-    expected = (
-        expected_in(head.body, settings.alphabet) if syntax == FASTA else Expected(False, False)
-    )
-    for chunk in Parser(label, syntax, settings, expected, first_line).chunks(
-        as_narrow_text(label, source)
-    ):
+    blocks: Iterable[bytes] = as_narrow_text(label, source)
+    expected = Expected(False, False)
+    if syntax != FASTQ and settings.for_patterns:
+        with held_messages():  # The letters of labels must not make it protein.
+            bare = without_notation(label, [head.body], True, syntax == FASTA)
+            body = head.body if settings.alphabet else b"".join(bare)
+        expected = expected_in(body, settings.alphabet)
+        blocks = without_notation(label, blocks, expected.is_dna, syntax == FASTA)
+    elif syntax != FASTQ:
+        expected = expected_in(head.body, settings.alphabet)
+    for chunk in Parser(label, syntax, settings, expected, first_line).chunks(blocks):
         if not settings.for_patterns and len(
             unnamed := chunk.lines[np.diff(chunk.names.offsets) == 0]
         ):
@@ -142,7 +167,7 @@ def _header_missing(label: str, head: Head, settings: Settings) -> InputError:
 
 def _without_headers(
     path: str, source: Blocks, head: Head, settings: Settings
-) -> Iterator[Chunk] | None:
+) -> Iterator[Chunk] | Table | None:
     """A table, one pattern a line, or one bare sequence; None for text."""
     label, head = label_of(path), past_long_run(source, head)
     has_late_header = re.search(_LATE_HEADER, head.body)
@@ -150,14 +175,14 @@ def _without_headers(
     may_have_header = head.text.lstrip()[:1] == b";" or b"".join(first_word).strip(b"ACGTUNacgtun")
     is_plain = not may_have_header and re.fullmatch(_PLAIN_SEQUENCE, head.body)
     if not has_late_header and (settings.names_columns or not is_plain):
-        from .tables.rows import delimited_records
+        from .tables.delimiters import as_sheet
+        from .tables.entries import entries_of
 
-        if (records := delimited_records(path, source, head, settings)) is not None:
-            return chunks_of(records)
+        if sheet := as_sheet(label, source, head, settings):
+            return Table(entries_of(label, [sheet], settings))
         formats.refuse_lists(label, head)
     if settings.for_patterns:
-        reader = Parser(label, LINES, settings, expected_in(head.body, settings.alphabet))
-        return reader.chunks(as_narrow_text(label, source))
+        return _parsed(label, source, head, LINES, settings)
     lines = head.lines()
     found = settings.alphabet or _bare_alphabet(lines)
     if has_late_header or _opens_with_title(lines, found):

@@ -29,10 +29,8 @@ class Format(enum.Enum):
     EMBL = rb"\s*ID   \S+|" + _TITLES + rb"ID[ \t\xc2\xa0][^\r\n;]*;" + _LENGTH
     GFF = rb"##gff-version|(#.*\n)*+([^\t\n]+\t){3}\d+\t\d+\t\S+\t[-+.]\t"
     TWO_BIT = rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43"
-    WORKBOOK = (
-        rb"(?s:PK\x03\x04.*?(xl/work|xl/_rels|opendocument\.spreadsheet))"
-        rb"|\xd0\xcf\x11\xe0(?s:.*?)(W\0o\0r\0k\0b\0o\0o\0k|\x09\x08\x10\0\0\x06\x05\0)"
-    )
+    # What an older Office file is, or one with a password, may show only at its end.
+    WORKBOOK = rb"(?s:PK\x03\x04.*?(xl/work|xl/_rels|opendocument\.spreadsheet))|\xd0\xcf\x11\xe0"
 
 
 ANNOTATION_REMEDY = "pass the FASTA file of the sequences that it refers to"
@@ -76,7 +74,7 @@ _FOREIGN = (
     ),
     (rb"PK\x03\x04", "a zip archive or an Office file", _UNPACK),
     (rb"(?s:.{257})ustar[\0 ]", "a tar archive", _UNPACK),
-    (rb"\{\\rtf|\xd0\xcf\x11\xe0", "a word processor's file", "save it as plain text"),
+    (rb"\{\\rtf", "a word processor's file", "save it as plain text"),
 )
 # These may have a column of sequences, and are refused only without one.
 _FOREIGN_TABLES = (

@@ -29,6 +29,7 @@ class Settings(NamedTuple):
     for_patterns: bool = (
         False  # Then a line without a header is a record, and oligo notation is read.
     )
+    for_assays: bool = False  # Then three columns need no header: forward, reverse and probe.
     qualities: bool = False
     full_names: bool = False
     ignore_gaps: bool = False

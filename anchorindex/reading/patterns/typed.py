@@ -1,5 +1,6 @@
 """Patterns as a person types them."""
 
+import contextlib
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -9,14 +10,14 @@ from ...runtime.files import is_index
 from ...text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
 from ...text.patterns import Patterns
 from ..messages import note
-from ..tables.oligos import Notation, NotationError
+from ..tables.oligos import LABEL, Notation, NotationError, unknown_label, without_known_notation
 from .given import PatternSource, pattern_batches
 
 _HAS_SUFFIX = re.compile(r"\.[a-z][a-z0-9]{1,4}$")
 
 
-def _checked(pattern: str, alphabet: Alphabet, notation: Notation) -> bytes:
-    """Refuse an argument that is more likely a slip than a pattern."""
+def checked(pattern: str, alphabet: Alphabet, notation: Notation) -> bytes:
+    """Refuse an argument that is more likely a slip than a pattern. Its typist can mend it."""
     if not (pattern if alphabet is Alphabet.TEXT else pattern.strip()):
         raise UsageError("the pattern is empty; give at least one letter")
     is_bases = alphabet is Alphabet.DNA and not pattern.upper().strip("ACGTU")
@@ -30,7 +31,9 @@ def _checked(pattern: str, alphabet: Alphabet, notation: Notation) -> bytes:
     letters = pattern
     if alphabet is Alphabet.DNA and not is_file and not _HAS_SUFFIX.search(pattern):
         try:
-            letters = notation.dropped_from(pattern)
+            letters = without_known_notation(pattern)
+            if label := re.search(LABEL, letters):
+                raise unknown_label(label[0])
         except NotationError as error:
             if re.search("(?i)[ACGTU]{6}|[ACGTU]{3} [ACGTU]{3}", pattern) or "/" not in pattern:
                 raise UsageError(f"the pattern {pattern[:40]!r}: {error}") from None
@@ -42,6 +45,9 @@ def _checked(pattern: str, alphabet: Alphabet, notation: Notation) -> bytes:
             f"the pattern {pattern[:40]!r} holds {os.fsdecode(odd)[0]!r}, which cannot be part "
             "of a sequence; remove it, or pass a FASTA file with -f"
         )
+    # A label or a sugar that is spelled in letters would be searched for, and not found.
+    with contextlib.suppress(NotationError):
+        letters = notation.dropped_from(pattern)
     return letters.encode()
 
 
@@ -50,9 +56,10 @@ class _Typed(PatternSource):
         self._patterns = [patterns] if isinstance(patterns, str) else list(patterns)
 
     def _batches(self, alphabet: Alphabet | None, qualities: bool) -> Iterator[Patterns]:
-        alphabet, notation = alphabet or Alphabet.DNA, Notation("the typed patterns")
+        alphabet = alphabet or Alphabet.DNA
+        notation = Notation("the typed patterns", alphabet is Alphabet.DNA)
         return pattern_batches(
-            [_checked(text, alphabet, notation) for text in self._patterns], alphabet
+            [checked(text, alphabet, notation) for text in self._patterns], alphabet
         )
 
 

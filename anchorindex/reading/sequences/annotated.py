@@ -10,9 +10,6 @@ from ...runtime.threads import spans
 from ...text.reference import Chunk
 from ..formats import ANNOTATION_REMEDY
 from ..streams.blocks import BLOCK_BYTES, Blocks
-from .flat_files import flat_file_records
-
-__all__ = ["flat_file_records", "skip_features", "two_bit_chunks"]
 
 
 def skip_features(label: str, source: Blocks) -> int:

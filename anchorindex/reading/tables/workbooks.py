@@ -1,0 +1,239 @@
+"""The rows of workbooks, in memory that follows their cells however far apart those lie."""
+
+import collections
+import io
+import itertools
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import Any
+from xml.etree import ElementTree
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetVisibleEnum
+
+from ...errors import InputError
+from .oligos import holds_run
+from .rows import BATCH_CELLS, EvenRows, Row, Rows, Sheet, cell
+
+Place = tuple[int, int]  # a row and a column, from 0
+Merged = list[tuple[Place, Place]]  # the corners of each merged cell
+Content = tuple[str, bool, Iterable[Rows]]  # a sheet's name, whether it is hidden, and its rows
+
+_SMALL_RECTANGLE = 1 << 20  # cells
+_OLE = b"\xd0\xcf\x11\xe0"
+_TABLE, _OFFICE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("table", "office", "text", "style")
+)
+
+
+def _text_of(value: object) -> str:
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _batched(rows: Iterable[Row]) -> Iterator[Rows]:
+    lines, held, size = [], [], 0
+    for line, cells in rows:
+        lines.append(line)
+        held.append(cells)
+        if (size := size + len(cells)) >= BATCH_CELLS:
+            yield Rows(lines, held)
+            lines, held, size = [], [], 0
+    if held:
+        yield Rows(lines, held)
+
+
+def _from_cells(cells: Iterable[tuple[Place, str]]) -> Iterator[Rows]:
+    def rows() -> Iterator[Row]:
+        filled = sorted(pair for pair in cells if pair[1].strip())
+        for row, group in itertools.groupby(filled, lambda pair: pair[0][0]):
+            texts: list[str] = []
+            for (_, column), text in group:
+                texts += [*[""] * (column - len(texts)), text]
+            # Rows are of one length, unless a cell lies far out: a header one short is shifted.
+            yield row + 1, texts + [""] * (width - len(texts))
+
+    cells = list(cells)
+    width = min(max((column + 1 for (_, column), _ in cells), default=0), 64)
+    return _batched(rows())
+
+
+def _from_grid(grid: list[list[Any]]) -> Iterator[Rows]:
+    step = BATCH_CELLS // len(grid[0]) + 1 if grid and grid[0] else 1
+    for start in range(0, len(grid), step):
+        rows = grid[start : start + step]
+        values = itertools.chain.from_iterable(rows)
+        flat = [value if type(value) is str else _text_of(value) for value in values]
+        yield EvenRows(range(start + 1, start + len(rows) + 1), flat, len(grid[0]))
+
+
+def _with_merged(batches: Iterable[Rows], merged: Merged) -> Iterator[Rows]:
+    """A merged name names all its rows. A merged oligo is still one."""
+    due = collections.deque(sorted(span for span in merged if span[1][0] > span[0][0]))
+    open_cells: list[tuple[int, int, str]] = []  # the last line, the column and the text
+    for batch in batches:
+        rows = Rows(batch.lines, batch.cells) if due or open_cells else batch
+        for line, cells in rows if due or open_cells else ():
+            open_cells = [entry for entry in open_cells if entry[0] >= line]
+            for _, column, text in open_cells if any(cells) else ():
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = cells[column] or text
+            while due and due[0][0][0] < line:
+                (top, column), (bottom, _) = due.popleft()
+                if top + 1 == line and not holds_run(text := cell(cells, column)):
+                    open_cells.append((bottom + 1, column, text))
+        yield rows
+
+
+def _column_of(letters: bytes) -> int:
+    return sum(26**power * (letter & 31) for power, letter in enumerate(letters[::-1])) - 1
+
+
+def _is_sparse(xml: bytes) -> bool:
+    """Whether a sheet's rectangle is far larger than its cells need."""
+    columns = re.findall(rb"r=[\"']([A-Z]+)\d", xml)
+    width = max(map(_column_of, set(columns)), default=0) + 1
+    last = xml.rfind(b" r=", 0, xml.rfind(b"sheetData>"))
+    height = re.match(rb" r=.[A-Z]*(\d+)", xml[last : last + 20])
+    return bool(height and width * int(height[1]) > _SMALL_RECTANGLE + 4 * len(columns))
+
+
+def _in_one_row(xml: bytes) -> tuple[bytes, list[Place]]:
+    """A sheet with all its cells side by side, and where each of them was."""
+    places: list[Place] = []
+    row = column = -1
+
+    def moved(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        given = re.search(rb"\sr=[\"']([A-Z]*)(\d+)[\"']", tag[0])
+        if tag[2] == b"row":
+            row, column = (int(given[2]) - 1 if given else row + (not tag[1]), -1)
+            return b""
+        if not tag[1]:
+            row, column = (int(given[2]) - 1, _column_of(given[1])) if given else (row, column + 1)
+            places.append((row, column))
+        return tag[0].replace(given[0], b"") if given else tag[0]
+
+    return re.sub(rb"<(/?)(?:\w+:)?(row|c)(?=[\s/>])[^>]*>", moved, xml), places
+
+
+def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Of an .xlsx file, by the sheets' names."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    return {
+        sheet.get("name", ""): "xl/" + targets[value].lstrip("/").removeprefix("xl/")
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id")
+    }
+
+
+def _packed(archive: zipfile.ZipFile) -> tuple[bytes | None, dict[str, list[Place]]]:
+    """calamine makes room for a sheet's whole rectangle, and aborts the process if it cannot.
+
+    So it gets a copy in which sparse sheets are one row, if there are any.
+    """
+    changed, places = {}, {}
+    for name, path in _sheet_paths(archive).items():
+        if path in archive.namelist() and _is_sparse(xml := archive.read(path)):
+            changed[path], places[name] = _in_one_row(xml)
+    if not changed:
+        return None, {}
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as copy:
+        for path in archive.namelist():
+            copy.writestr(path, changed.get(path) or archive.read(path))
+    return content.getvalue(), places
+
+
+def _excel_sheets(content: bytes, places: dict[str, list[Place]]) -> Iterator[Content]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for about in book.sheets_metadata:
+        sheet = book.get_sheet_by_name(about.name)
+        grid = sheet.to_python(skip_empty_area=False)
+        batches = _from_grid(grid)
+        if about.name in places:
+            values = map(_text_of, itertools.chain.from_iterable(grid))
+            batches = _from_cells(zip(places[about.name], values, strict=False))
+        merged = getattr(sheet, "merged_cell_ranges", None) or []
+        yield about.name, about.visible != SheetVisibleEnum.Visible, _with_merged(batches, merged)
+
+
+def _open_document_text(element: ElementTree.Element) -> str:
+    if element.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):
+        return " "
+    inner = (_open_document_text(child) + (child.tail or "") for child in element)
+    return (element.text or "") + "".join(inner)
+
+
+def _open_document_sheets(xml: bytes) -> Iterator[Content]:
+    """calamine would spell out every empty cell of such a file, and knows no merged one."""
+    root = ElementTree.fromstring(xml)
+    hidden = {
+        style.get(f"{_STYLE}name")
+        for style in root.iter(f"{_STYLE}style")
+        if any(child.get(f"{_TABLE}display") == "false" for child in style)
+    }
+
+    def spans(parents: Iterable[Any], what: str) -> Iterator[tuple[range, Any]]:
+        start = 0
+        for element in parents:
+            stop = start + int(element.get(f"{_TABLE}number-{what}-repeated", 1))
+            yield range(start, stop), element
+            start = stop
+
+    for table in root.iter(f"{_TABLE}table"):
+        cells: list[tuple[Place, str]] = []
+        merged: Merged = []
+        for rows, row in spans(table.iter(f"{_TABLE}table-row"), "rows"):
+            for columns, one in spans(row, "columns"):
+                text = "\n".join(map(_open_document_text, one.iterfind(f"{_TEXT}p")))
+                if number := one.get(f"{_OFFICE}value"):
+                    text = _text_of(float(number))
+                if (text := one.get(f"{_OFFICE}date-value", text)).strip():
+                    cells += [(place, text) for place in itertools.product(rows, columns)]
+                    bottom = rows[0] + int(one.get(f"{_TABLE}number-rows-spanned", 1)) - 1
+                    merged.append(((rows[0], columns[0]), (bottom, columns[0])))
+        is_hidden = table.get(f"{_TABLE}style-name") in hidden
+        yield table.get(f"{_TABLE}name", ""), is_hidden, _with_merged(_from_cells(cells), merged)
+
+
+def _contents(content: bytes) -> list[Content]:
+    if content.startswith(_OLE):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise PasswordError
+        return list(_excel_sheets(content, {}))
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if "META-INF/manifest.xml" in archive.namelist():
+        if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+            raise PasswordError
+        return list(_open_document_sheets(archive.read("content.xml")))
+    copy, places = _packed(archive) if "xl/workbook.xml" in archive.namelist() else (None, {})
+    return list(_excel_sheets(copy or content, places))
+
+
+def sheets_of(label: str, content: bytes) -> list[Sheet]:
+    if content.startswith(_OLE) and not re.search(
+        rb"W\0o\0r\0k\0b\0o\0o\0k|B\0o\0o\0k\0\0\0|E\0n\0c\0r\0y\0p\0t\0e\0d\0P", content
+    ):
+        raise InputError(
+            f"{label}: this is a word processor's file, which is not read; save it as plain text"
+        )
+    try:
+        contents = _contents(content)
+    except PasswordError:
+        raise InputError(
+            f"{label}: this is a workbook or another Office file with a password, which is not "
+            "read; save a copy without the password, or as CSV"
+        ) from None
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # The library reports some damage as a panic: no Exception.
+        cause = str(error).partition("\n")[0][:80]
+        raise InputError(
+            f"{label}: this workbook cannot be read ({cause}); save it again, or as CSV"
+        ) from error
+    return [
+        Sheet(f"{label}, sheet {name!r}", iter(batches), is_hidden)
+        for name, is_hidden, batches in contents
+    ]
