@@ -51,6 +51,19 @@ def chunks_of(records: Iterable[Record]) -> Iterator[Chunk]:
         yield chunk(*zip(*held, strict=True))
 
 
+def records_of(chunks: Iterable[Chunk]) -> list[Record]:
+    """The other way round, for an input that is small."""
+    heads: list[tuple[str, int]] = []
+    pieces: list[list[bytes]] = [[]]
+    for chunk in chunks:
+        continued, *opened = np.split(chunk.letters, chunk.starts)
+        pieces[-1].append(continued.tobytes())
+        pieces += [[letters.tobytes()] for letters in opened]
+        heads += zip(each_name(chunk.names), chunk.lines.tolist(), strict=True)
+    named = zip(heads, pieces[1:], strict=True)
+    return [(name, b"".join(parts), line) for (name, line), parts in named]
+
+
 def _is_placeholder(letters: bytes, is_dna: bool) -> bool:
     return len(letters) < LOOKED_AT and b" " in letters.strip() and is_words(letters, is_dna)
 
