@@ -20,14 +20,15 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .anchors import record_anchors, sample_anchors
-    from .index import Index
-    from .mems import Mems
+    from .index import Index, build_collection
+    from .output.sequences import write_anchors, write_regions
+    from .output.writing import write_counts, write_hits, write_mems
     from .reading.patterns.files import read_patterns
     from .reading.patterns.typed import typed_patterns
     from .reading.references.paths import list_inputs
-    from .results import Counts, Hit, Hits, Notes
+    from .results.hits import Counts, Hit, Hits, Notes
+    from .results.matches import Mems
     from .sampling.orders import CharacterOrder
-    from .sharded import build_collection
     from .studies.compare import compare_schemes
     from .studies.density import measure_density
 
@@ -57,18 +58,24 @@ __all__ = [
     "record_anchors",
     "sample_anchors",
     "typed_patterns",
+    "write_anchors",
+    "write_counts",
+    "write_hits",
+    "write_mems",
+    "write_regions",
 ]
 
 # These load on first use, so that `anchorindex --help` does not wait for numpy.
 _NAMES = {
     ".anchors": ("record_anchors", "sample_anchors"),
-    ".index": ("Index",),
-    ".mems": ("Mems",),
+    ".index": ("Index", "build_collection"),
+    ".output.sequences": ("write_anchors", "write_regions"),
+    ".output.writing": ("write_counts", "write_hits", "write_mems"),
+    ".results.matches": ("Mems",),
     ".reading.references.paths": ("list_inputs",),
-    ".sharded": ("build_collection",),
     ".reading.patterns.files": ("read_patterns",),
     ".reading.patterns.typed": ("typed_patterns",),
-    ".results": ("Counts", "Hit", "Hits", "Notes"),
+    ".results.hits": ("Counts", "Hit", "Hits", "Notes"),
     ".sampling.orders": ("CharacterOrder",),
     ".studies.compare": ("compare_schemes",),
     ".studies.density": ("measure_density",),

@@ -1,51 +1,53 @@
-"""The `Index` class: every search starts here."""
+"""The `Index` class, where every search starts, and the build of a collection."""
 
 import functools
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import numpy as np
 
 from .built import BuiltIndex
+from .collection.options import marking_omitted
 from .errors import InputError, UsageError
-from .limits import DEFAULT_MIN_LENGTH, check_range
+from .limits import DEFAULT_MIN_LENGTH, DEFAULT_SHARD_SIZE, Sizes, check_range
 from .reading.letters import Letters, as_bytes
 from .reading.messages import note
-from .reading.patterns.given import ManyPatterns, one_pattern, pattern_batches
-from .reading.settings import FileOptions
+from .reading.patterns.given import ManyPatterns, pattern_chunks
+from .reading.settings import FileOptions, ReadingOptions, Settings
 from .reading.streams.sources import PathLike
-from .results import (
+from .results.hits import (
     Counts,
     Hit,
     Hits,
-    PatternFacts,
-    counts_from,
-    genome_counts,
-    hits_from,
+    counts_in,
+    hit_tuples,
+    hits_in,
     joined_counts,
-    streamed_hits,
+    joined_hits,
 )
 from .runtime.arrays import Ints, joined
 from .runtime.progress import Progress, no_progress
-from .runtime.threads import thread_count
+from .runtime.threads import Workers, thread_count
 from .sampling.catalogue import SchemeChoice
 from .sampling.orders import CharacterOrder
-from .search.answers import Piece, placed_together
-from .search.options import CountOptions, HitOptions, Options, checked_max_hits
+from .search import pipeline
+from .search.base import Search
+from .search.options import CountOptions, HitOptions, MatchOptions, Options, checked_max_hits
 from .search.searcher import Searcher
 from .storage.index_file import FileIdentity, load_index, load_shard, save_index
 from .storage.manifest import holds_indexes, shards_at
 from .text.alphabet import normal_letters
 from .text.names import each_name, name_at
-from .text.patterns import Patterns
 from .text.reference import Records
 
 if TYPE_CHECKING:
     from .collection.searching import Collection
-    from .mems import Mems
     from .reading.references.opening import Source
+    from .results.matches import Mems
+
+Result = TypeVar("Result")
 
 
 class Index:
@@ -54,8 +56,8 @@ class Index:
     It never changes, so threads may share it. One loaded from a file pickles as its path.
     """
 
-    def __init__(self, searcher: "Searcher | Collection") -> None:
-        if not hasattr(searcher, "count_by_genome"):
+    def __init__(self, searcher: "Searcher | Collection", sizes: Sizes = Sizes()) -> None:  # noqa: B008
+        if not hasattr(searcher, "places"):
             path = os.fspath(searcher) if isinstance(searcher, str | os.PathLike) else None
             call = (
                 "build(...)"
@@ -64,6 +66,7 @@ class Index:
             )
             raise UsageError(f"an Index is not made by calling the class; use Index.{call}")
         self._open: Searcher | Collection | None = searcher
+        self._sizes = sizes
 
     @classmethod
     def build(
@@ -203,16 +206,43 @@ class Index:
         return resolve_region(region, self._record_numbers)
 
     def _options(
-        self, both_strands: bool, threads: int | None, skip_short: bool = False, **more: Any
+        self,
+        both_strands: bool,
+        threads: int | None,
+        skip_short: bool = False,
+        matched: bool = False,
+        **given: Any,
     ) -> Options:
+        if unknown := given.keys() - HitOptions.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
         searcher = self._searcher
-        options = Options(
-            both_strands, thread_count(threads), skip_below=searcher.min_length * skip_short, **more
-        )
-        return options.checked(searcher.alphabet)
+        skip_below, texts = searcher.min_length * skip_short, ("matched",) * matched
+        given |= {"skip_below": skip_below, "texts": texts, "sizes": self._sizes}
+        return Options(both_strands, thread_count(threads), **given).checked(searcher.alphabet)
 
-    def _batches(self, patterns: ManyPatterns, qualities: bool = False) -> Iterator[Patterns]:
-        return pattern_batches(patterns, self._searcher.alphabet, qualities)
+    def _run(
+        self,
+        patterns: ManyPatterns,
+        options: Options,
+        parts: Callable[[Search], Iterator[pipeline.Part]],
+        finish: Callable[[pipeline.Part], Result],
+    ) -> Iterator[Result]:
+        """Every search for patterns goes this way. Files are opened at once."""
+        searcher, workers = self._searcher, Workers(options.threads)
+        how = Settings(
+            searcher.alphabet,
+            qualities="tags" in options.texts,
+            workers=workers,
+            sizes=options.sizes,
+        )
+        chunks = pattern_chunks(patterns, how)
+        return pipeline.run(
+            chunks, searcher.search, parts, finish, options, workers, searcher.text_length
+        )
+
+    def _hits(self, patterns: ManyPatterns, options: Options) -> Iterator[Hits]:
+        finish = functools.partial(hits_in, records=self._records)
+        return self._run(patterns, options, lambda own: pipeline.parts_of(own, own.hits()), finish)
 
     def _one(self, pattern: Letters) -> bytes:
         letters = normal_letters(as_bytes(pattern, "the pattern"), self._searcher.alphabet)
@@ -231,38 +261,23 @@ class Index:
         max_hits: int | None = None,
     ) -> list[Hit]:
         """Every occurrence, by record, start and strand; or the first `max_hits` of them."""
-        letters, differences = self._one(pattern), list[int]()
+        letters = self._one(pattern)
         is_plain = mismatches == 0 and not degenerate and not circular
-        places = self._searcher.places(letters, both_strands) if is_plain else None
-        if places is None:
-            options = self._options(
-                both_strands,
-                None,
-                mismatches=mismatches,
-                degenerate=degenerate,
-                circular=circular,
-                max_hits=max_hits,
-            )
-            hits = self._all_hits(one_pattern(letters), options)
-            places = list(
-                zip(
-                    hits.record.tolist(),
-                    hits.start.tolist(),
-                    (hits.strand < 0).tolist(),
-                    strict=True,
+        if is_plain and (places := self._searcher.places(letters, both_strands)) is not None:
+            name, length = self._name_of, len(letters)
+            return [
+                Hit(name(record), start, start + length, "-" if reverse else "+")
+                for record, start, reverse in (
+                    places if max_hits is None else places[: checked_max_hits(max_hits)]
                 )
-            )
-            differences = hits.mismatches.tolist() if mismatches else []
-        elif max_hits is not None:
-            del places[checked_max_hits(max_hits) :]
-        name, length = self._name_of, len(letters)
-        found = [
-            Hit(name(record), start, start + length, "-" if reverse else "+")
-            for record, start, reverse in places
-        ]
-        for hit, count in zip(found, differences, strict=False):
-            hit.mismatches = count
-        return found
+            ]
+        how: MatchOptions = {
+            "mismatches": mismatches,
+            "degenerate": degenerate,
+            "circular": circular,
+        }
+        hits = self.locate_many([letters], both_strands, max_hits=max_hits, **how)
+        return hit_tuples(hits, self._name_of)
 
     @functools.cached_property
     def _name_of(self) -> Callable[[int], str]:
@@ -283,20 +298,12 @@ class Index:
         is_plain = mismatches == 0 and not degenerate and not circular
         if is_plain and (places := self._searcher.places(letters, both_strands)) is not None:
             return len(places)
-        options = self._options(
-            both_strands, None, mismatches=mismatches, degenerate=degenerate, circular=circular
-        )
-        ((_, counts),) = self._searcher.count(one_pattern(letters), options)
-        return int(counts[0])
-
-    def _all_hits(self, batches: Iterable[Patterns], options: Options) -> Hits:
-        pieces, facts, records = list[Piece](), [], self._records
-        for searched, found in self._searcher.search(batches, options):
-            pieces += found
-            facts.append(PatternFacts.of(searched))
-        return hits_from(
-            placed_together(pieces, options.threads), PatternFacts.joined(facts), records, options
-        )
+        how: MatchOptions = {
+            "mismatches": mismatches,
+            "degenerate": degenerate,
+            "circular": circular,
+        }
+        return int(self.count_many([letters], both_strands, **how)[0])
 
     def locate_many(
         self,
@@ -307,7 +314,7 @@ class Index:
     ) -> Hits:
         """Every occurrence of each pattern, as columns. An empty pattern has none."""
         checked = self._options(both_strands, threads, **options)
-        return self._all_hits(self._batches(patterns), checked)
+        return joined_hits(list(self._hits(patterns, checked)), self._records, checked)
 
     def search(
         self,
@@ -316,10 +323,8 @@ class Index:
         threads: int | None = None,
         **options: Unpack[HitOptions],
     ) -> Iterator[Hits]:
-        """The rows of `locate_many`, a batch at a time and in bounded memory."""
-        checked, records = self._options(both_strands, threads, **options), self._records
-        answers = self._searcher.search(self._batches(patterns, qualities=checked.matched), checked)
-        return (hits for answer in answers for hits in streamed_hits(answer, records, checked))
+        """The rows of `locate_many`, a part at a time and in bounded memory."""
+        return self._hits(patterns, self._options(both_strands, threads, **options))
 
     def count_many(
         self,
@@ -355,21 +360,44 @@ class Index:
         by_genome: bool = False,
         **options: Unpack[CountOptions],
     ) -> Iterator[Counts]:
-        """Either kind of count a batch at a time, with the patterns' names and notes."""
-        checked, batches = self._options(both_strands, threads, **options), self._batches(patterns)
-        if by_genome:
-            names, found = (
-                self._searcher.genomes().names,
-                self._searcher.count_by_genome(batches, checked),
+        """Either kind of count a part at a time, with the patterns' names and notes."""
+        checked = self._options(both_strands, threads, **options)._replace(by_genome=by_genome)
+        genomes = self._searcher.genomes()
+        return self._run(
+            patterns,
+            checked,
+            lambda search: pipeline.parts_of(search, search.count_blocks(genomes)),
+            functools.partial(counts_in, genome_names=genomes.names),
+        )
+
+    def _mems(
+        self,
+        queries: "Source",
+        min_length: int | None,
+        both_strands: bool,
+        workers: Workers,
+        unique: str,
+        max_occurrences: int | None,
+        reading: FileOptions,
+    ) -> Iterator["Mems"]:
+        from .reading.references.queries import read_queries
+        from .results.matches import streamed_mems
+        from .search.mems.driver import MemOptions, query_batches
+
+        searcher, records, threads = self._searcher, self._records, workers.threads
+        length = searcher.min_length if min_length is None else min_length
+        options = MemOptions(
+            length, both_strands, threads, unique, max_occurrences, self._sizes
+        ).checked()
+        read = read_queries(queries, searcher.alphabet, reading, self._sizes)
+        if options.min_length < searcher.min_length:
+            note(
+                f"matches of {length} letters are below the index's -l {searcher.min_length}, so "
+                "its text is indexed again for them"
             )
-            return (
-                counts
-                for searched, parts in found
-                for counts in genome_counts(searched, parts, names)
-            )
+        found = searcher.matches(query_batches(read, options), options, workers)
         return (
-            counts_from(searched, counts, checked)
-            for searched, counts in self._searcher.count(batches, checked)
+            mems for batch, parts in found for mems in streamed_mems(batch, parts, records, options)
         )
 
     def iter_mems(
@@ -384,27 +412,11 @@ class Index:
         **reading: Unpack[FileOptions],
     ) -> Iterator["Mems"]:
         """The rows of `mems`, a part at a time. Memory follows the longest query record."""
-        from .mems import streamed_mems
-        from .reading.references.queries import read_queries
-        from .search.mems.driver import MemOptions, query_batches
-
-        searcher, records = self._searcher, self._records
-        length = searcher.min_length if min_length is None else min_length
-        options = MemOptions(
-            length, both_strands, thread_count(threads), unique, max_occurrences
-        ).checked()
-        batches = query_batches(read_queries(queries, searcher.alphabet, reading), options)
-        if options.min_length < searcher.min_length:
-            note(
-                f"matches of {length} letters are below the index's -l {searcher.min_length}, so "
-                "its text is indexed again for them"
-            )
-        found = searcher.matches(batches, options)
-        return (
-            part
-            for batch, pieces in found
-            for part in streamed_mems(batch, pieces, records, options)
+        workers = Workers(thread_count(threads))
+        found = self._mems(
+            queries, min_length, both_strands, workers, unique, max_occurrences, reading
         )
+        return workers.closing(found)
 
     def mems(
         self,
@@ -422,7 +434,7 @@ class Index:
         `unique` keeps those that occur once in the "reference", or in "both" it and their query.
         `max_occurrences` leaves out those whose letters occur more often in the reference.
         """
-        from .mems import joined_mems
+        from .results.matches import joined_mems
 
         parts = self.iter_mems(
             queries,
@@ -447,6 +459,45 @@ class Index:
         shown = ("alphabet", "records", "length", "scheme", "min_length", "orders")
         info = self.info()
         return f"<Index {' '.join(f'{key}={info[key]}' for key in shown)}>"
+
+
+@marking_omitted
+def build_collection(
+    source: PathLike | Iterable[PathLike],
+    folder: PathLike,
+    min_length: int = DEFAULT_MIN_LENGTH,
+    scheme: str | CharacterOrder = "sus",
+    threads: int | None = None,
+    *,
+    shard_size: int | str = DEFAULT_SHARD_SIZE,
+    append: bool = False,
+    force: bool = False,
+    client: Any = None,
+    orders: int = 1,
+    k: int | None = None,
+    r: int | None = None,
+    progress: Progress | None = None,
+    **reading: Unpack[ReadingOptions],
+) -> Index:
+    """Index files and folders into shards of about `shard_size` letters, and open the result.
+
+    Calling it again resumes an interrupted build. `append` adds to a collection, with the options
+    that it was built with, and refuses others. `client` is a Dask client, or a scheduler's address
+    or file, and serves the build alone. The other arguments are those of `Index.build`, but for
+    `regions`.
+    """
+    from .collection.building import build_shards
+
+    options: dict[str, Any] = {
+        "scheme": scheme,
+        "min_length": min_length,
+        "orders": orders,
+        "k": k,
+        "r": r,
+    }
+    options |= {"shard_size": shard_size, **reading}
+    build_shards(source, os.fspath(folder), options, append, force, client, threads, progress)
+    return Index.load(folder)
 
 
 def index_of(built: BuiltIndex) -> Index:

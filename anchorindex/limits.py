@@ -2,6 +2,7 @@
 
 import operator
 import re
+from typing import NamedTuple
 
 from .errors import UsageError
 
@@ -38,3 +39,19 @@ def parse_size(what: str, size: int | str) -> int:
             raise UsageError(f"{what} is {size!r}; give a size such as 500M or 8G")
         size = round(float(match[1]) * 1000 ** " kmgt".index(match[2] or " "))
     return check_range(what, size, 1, 1 << 62)
+
+
+class Sizes(NamedTuple):
+    """How much a search takes on at a time. These bound its memory, and never change a result."""
+
+    block_bytes: int = 1 << 22  # of the input of a chunk
+    chunk_patterns: int = 1 << 14  # that are looked up together
+    round_patterns: int = 1 << 18  # that share a scan, or a visit to each shard
+    part_bytes: int = 1 << 23  # of output, about, that a worker makes at once
+    candidates: int = 1 << 18  # that a task lists before it verifies them
+    hits: int = 1 << 23  # that wait to be sorted; or one for every 64 letters of the text
+    scan_steps: int = 1 << 20  # positions that a task looks up
+    seeds: int = 1 << 22  # in one table
+    shared_range: int = 1 << 15  # checks of one range's entries, from which it is sorted again
+    plain_patterns: int = 16  # that Python answers before the kernels could be loaded
+    plain_rows: int = 1 << 9  # that it formats in that time

@@ -112,18 +112,7 @@ def anchors(
     threads: options.Threads = None,
 ) -> None:
     """Write the positions that an index would store, as BED: 0-based and half-open."""
-    from anchorindex.output.sequences import anchor_lines
-
-    console.check_destination(output, inputs)
-    found = anchorindex.record_anchors(
-        inputs,
-        min_length,
-        scheme,
-        threads,
-        orders=orders,
-        k=k,
-        r=r,
-        progress=console.progress,
-        **reading,
-    )
-    console.write(anchor_lines(found), output)
+    how: dict[str, Any] = {"orders": orders, "k": k, "r": r, "progress": console.progress} | reading
+    with console.destination(output, inputs) as destination:
+        found = anchorindex.record_anchors(inputs, min_length, scheme, threads, **how)
+        anchorindex.write_anchors(found, destination)

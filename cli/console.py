@@ -6,13 +6,14 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, BinaryIO
 
-from anchorindex.errors import OutputError, UsageError
-from anchorindex.output.destination import check_output, format_in_name, write_file
+from anchorindex.errors import AnchorIndexError, OutputError
+from anchorindex.output.destination import Output, check_output
 
 _CLEAR_LINE = "\r\x1b[K"
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 class _State:
@@ -59,41 +60,49 @@ def end_progress() -> None:
     _to_stderr("")
 
 
-def check_destination(path: str | None, inputs: Iterable[str]) -> None:
-    """Fail before the work is done, if `write` could not or must not write there."""
-    if path not in (None, "-"):
-        check_output(str(path), inputs)
+class _Terminal:
+    """stdout, where it shares the screen with the progress."""
+
+    def __init__(self, stdout: BinaryIO) -> None:
+        self._stdout = stdout
+
+    def write(self, data: Any) -> None:
+        end_progress()
+        self._stdout.write(data)
+        self._stdout.flush()
 
 
-def write(pieces: Iterable[bytes], path: str | None = None) -> None:
-    """Write results to stdout, or to a file that appears only once they are complete."""
-    if path not in (None, "-"):
-        write_file(pieces, str(path))
+@contextlib.contextmanager
+def destination(path: str | None = None, inputs: Iterable[str] = ()) -> Iterator[Output]:
+    """A file, which is checked before the work is done, or else stdout."""
+    if path is not None and path != "-":
+        check_output(path, inputs)
+        yield path
         return
     # Our own buffer: Python's reports a failed last write with a traceback, at exit.
     try:
         with open(1, "wb", closefd=False) as stdout:
-            shares_terminal = stdout.isatty()
-            for piece in pieces:
-                if shares_terminal:
-                    end_progress()
-                stdout.write(piece)
-                if shares_terminal:
-                    stdout.flush()
+            yield _Terminal(stdout) if stdout.isatty() else stdout
     except OSError as error:
-        if isinstance(error, BrokenPipeError | OutputError) or isinstance(error.filename, str):
+        if isinstance(error, BrokenPipeError | AnchorIndexError) or isinstance(error.filename, str):
             raise
         raise OutputError(
             f"stdout: cannot write ({error.strerror}); check that the disk has room"
         ) from error
 
 
+def _write(text: str) -> None:
+    with destination() as stdout:
+        assert hasattr(stdout, "write")
+        stdout.write(text.encode())
+
+
 def write_lines(lines: Iterable[str]) -> None:
-    write(f"{visible(line)}\n".encode() for line in lines)
+    _write("".join(f"{visible(line)}\n" for line in lines))
 
 
 def write_json(value: object) -> None:
-    write([json.dumps(value, indent=2).encode() + b"\n"])
+    _write(json.dumps(value, indent=2) + "\n")
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
@@ -123,17 +132,3 @@ def counted(count: int, noun: str) -> str:
 def file_names(paths: Sequence[str]) -> str:
     """For a title."""
     return ", ".join([*map(os.path.basename, paths[:3]), *["..."] * (len(paths) > 3)])
-
-
-def chosen_format(style: str | None, formats: Sequence[str], output: str | None) -> str:
-    """The first of the formats is the default, whatever the output is called."""
-    if style is not None and style not in formats:
-        raise UsageError(
-            f"there is no format {style!r}; choose {', '.join(formats[:-1])} or {formats[-1]}"
-        )
-    if style is None and (suggested := format_in_name(output or "")) in formats[1:]:
-        note(
-            "note",
-            f"{output} is written as {formats[0]}; for {suggested}, pass --format {suggested}",
-        )
-    return style or formats[0]

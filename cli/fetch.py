@@ -18,8 +18,6 @@ def fetch(
 
     Regions are 1-based and inclusive. DNA comes back in upper case, with N for every other letter.
     """
-    from anchorindex.output.sequences import fasta_lines
-
     paths = indexes or [options.default_index()]
-    console.check_destination(output, paths)
-    console.write(fasta_lines(anchorindex.Index.load(paths), regions), output)
+    with console.destination(output, paths) as destination:
+        anchorindex.write_regions(anchorindex.Index.load(paths), regions, destination)

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import pytest
 from anchorindex_cli.main import run
-from texts import fasta, mutated, patterns_for, random_text
+from texts import TINY, fasta, mutated, patterns_for, random_text
 
-from anchorindex.search.seeds import EVERY_POSITION
+from anchorindex import Index
+from anchorindex.search.scan.planning import Planner
+from anchorindex.search.scan.seeds import EVERY_POSITION
 
 
 def pytest_addoption(parser):
@@ -101,25 +103,11 @@ def strains(folder):
     return records
 
 
-@pytest.fixture
-def tiny_limits(monkeypatch):
-    """Every bound on memory and on the size of a task, small enough for small inputs to meet."""
-    limits = {
-        "search.finder.HITS_AT_ONCE": 40,
-        "search.scan.HITS_AT_ONCE": 40,
-        "search.batch._HELD_AT_ONCE": 10,
-        "search.checking.CANDIDATES_AT_ONCE": 24,
-        "search.driver._ROWS_AT_ONCE": 7,
-        "search.driver._SCANNED_PATTERNS": 8,
-        "search.searcher.MOST_PLAIN_PATTERNS": 0,
-        "search.scan._TASK": 30,
-        "search.scan._FIRST_WAVE": 5,
-        "search.scan._WASTE": -(10**9),
-        "reading.patterns.given.BATCH_PATTERNS": 5,
-        "reading.patterns.given._FIRST_BATCH": 2,
-    }
-    for name, value in limits.items():
-        monkeypatch.setattr(f"anchorindex.{name}", value)
+@pytest.fixture(params=["whole", "in pieces"])
+def any_sizes(request, monkeypatch):
+    """For commands, which take no sizes: the usual ones, and then tiny ones as the default."""
+    if request.param != "whole":
+        monkeypatch.setattr(Index.__init__, "__defaults__", (TINY,))
 
 
 @pytest.fixture
@@ -129,32 +117,34 @@ def any_plan(rng, monkeypatch):
     def best(planner):
         plans = [plan for _, plan in planner.ranked()]
         for plan in rng.sample(plans, min(len(plans), 20)):
-            if planner.windows(planner._queries, plan)[1].max() < 3000:
+            if planner.seeding(plan).totals.max() < 3000:
                 return plan
         return EVERY_POSITION
 
-    monkeypatch.setattr("anchorindex.search.planning._Planner.best", best)
+    monkeypatch.setattr(Planner, "best", best)
 
 
 @pytest.fixture
 def work(monkeypatch):
-    """Counts the checked candidates, the letters open in them, and the scanned positions."""
-    from anchorindex.search import checking, seed_table
+    """Counts the verified candidates, the letters open in them, and what scans look at."""
+    from anchorindex.search.scan import source
+    from anchorindex.search.verify import verifier
 
-    counted, match, scan = collections.Counter(), checking._match_letters, seed_table._scan_seeds
+    counted, verify, scan = collections.Counter(), verifier.keep_hits, source.scanned
 
-    def matching(text, owners, tolerance, found):
-        letters = (owners.open_stops - owners.open_starts)[found.owners].sum()
-        counted.update(candidates=len(found.owners), letters=int(letters))
-        return match(text, owners, tolerance, found)
+    def verifying(text, stretches, queries, tolerance, known, candidates):
+        patterns = candidates >> 41
+        letters = queries.lengths[patterns].sum()
+        letters -= abs(known[2 * patterns + (candidates & 1)]).sum() if len(known) else 0
+        counted.update(candidates=len(candidates), letters=int(letters))
+        return verify(text, stretches, queries, tolerance, known, candidates)
 
-    def scanning(text, table, low, high, state, found):
-        before, count = int(state[0]), scan(text, table, low, high, state, found)
-        counted.update(
-            positions=int(state[0]) - before, lookups=(int(state[0]) - before) // table.stride
-        )
-        return count
+    def scanning(text, table, distance, starts, *room):
+        found, reached, entries = scan(text, table, distance, starts, *room)
+        positions = max(0, reached - starts.start)
+        counted.update(positions=positions, lookups=positions // table.stride, entries=entries)
+        return found, reached, entries
 
-    monkeypatch.setattr(checking, "_match_letters", matching)
-    monkeypatch.setattr(seed_table, "_scan_seeds", scanning)
+    monkeypatch.setattr(verifier, "keep_hits", verifying)
+    monkeypatch.setattr(source, "scanned", scanning)
     return counted

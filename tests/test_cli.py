@@ -10,8 +10,6 @@ from texts import fasta, patterns_for
 
 import anchorindex
 from anchorindex import Index
-from anchorindex.output import rows
-from anchorindex.search import driver
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
 HEADER = ["seqID", "patternName", "strand", "start", "end"]
@@ -50,10 +48,8 @@ def test_build_names_the_index_and_summarises(genome, folder, cli):
     assert cli("build", "genome.fa", "-q") == (0, "", "")
 
 
-@pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("style", ["tsv", "bed", "paf"])
-def test_formats(rng, indexed, cli, monkeypatch, style, compiled):
-    monkeypatch.setattr(rows, "PLAIN_ROWS", 0 if compiled else 10**9)
+def test_formats(rng, indexed, cli, any_sizes, style):
     patterns = patterns_for(rng, indexed, 32, 40)
     expected = [HEADER] if style == "tsv" else []
     for number, pattern in enumerate(patterns, 1):
@@ -104,8 +100,7 @@ def test_notes_on_short_and_ambiguous_patterns(indexed, cli):
     assert skipped.rows == [HEADER] and "skipped 1 pattern shorter" in skipped.err
 
 
-def test_max_hits(indexed, cli, monkeypatch):
-    monkeypatch.setattr(driver, "_ROWS_AT_ONCE", 4)
+def test_max_hits(indexed, cli, any_sizes):
     once = indexed["chr1"][:40]
     everything, cut = cli("query", "ACG", once).rows, cli("query", "ACG", once, "--max-hits", 10)
     assert cut.rows == everything[:11] + everything[-1:]
@@ -162,9 +157,7 @@ def test_refusals(indexed, cli, arguments, code, message):
     assert cli(*arguments).refused(code, message)
 
 
-@pytest.mark.parametrize("compiled", [False, True])
-def test_odd_names_stay_one_field(folder, cli, monkeypatch, compiled):
-    monkeypatch.setattr(rows, "PLAIN_ROWS", 0 if compiled else 99)
+def test_odd_names_stay_one_field(folder, cli, any_sizes):
     Index.build({"a\tb\n[bold]{x}\x1b": "AAACC"}, 3).save("[red]\t.anx")
     (folder / "p.fa").write_text(">[/b]{0}é\nAAAC\n")
     assert cli("query", "-f", "p.fa").rows[1] == [

@@ -15,7 +15,7 @@ import pytest
 from texts import fasta, hit_lists, patterns_for, random_text
 
 from anchorindex import AnchorIndexError, Index, build_collection, list_inputs
-from anchorindex.collection import building, merging, searching
+from anchorindex.collection import building
 
 BUILD = ("build", "genomes", "-l", 24, "--prefix-genome", "-q")
 SHARDED = (*BUILD, "--shard-size", "2.5k", "-o", "strains")
@@ -107,14 +107,7 @@ QUERIES = [
 MEMS = ["", "-l 12 --format mummer", "--unique reference", "--unique both", "--max-occurrences 4"]
 
 
-@pytest.mark.parametrize("in_small_parts", [False, True])
-def test_the_same_bytes_as_from_one_index(both, cli, monkeypatch, in_small_parts):
-    if in_small_parts:
-        monkeypatch.setattr(merging, "ROWS_AT_ONCE", 21)
-        monkeypatch.setattr(searching, "SPELLED_AT_ONCE", 100)
-        monkeypatch.setattr(searching, "_ROUND_PATTERNS", 20)
-        monkeypatch.setattr("anchorindex.reading.patterns.given.BATCH_PATTERNS", 10)
-        monkeypatch.setattr("anchorindex.reading.patterns.given._FIRST_BATCH", 10)
+def test_the_same_bytes_as_from_one_index(both, cli, any_sizes):
     commands = [f"query -x {{}} -f probes.fa {options}" for options in QUERIES]
     commands += [f"mems {{}} query.fa {options}" for options in MEMS]
     for command in [*commands, "fetch -x {} s6#c1:490-520 s0#c2"]:

@@ -9,13 +9,9 @@ from texts import fasta, mutated, random_text
 from anchorindex import Index
 
 
-@pytest.fixture(params=["whole", "in pieces"])
-def reads(request, rng, indexed, folder, monkeypatch):
+@pytest.fixture
+def reads(rng, indexed, folder, any_sizes):
     """reads.fq, and each read with its qualities."""
-    monkeypatch.setattr("anchorindex.output.rows.PLAIN_ROWS", 10**9 * (request.param == "whole"))
-    if request.param != "whole":
-        request.getfixturevalue("tiny_limits")
-        monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", 50)
     text, result = indexed["chr1"], {}
     cuts = [
         text[at : at + size] for at, size in ((110, 120), (300, 30), (2000, 7), (5, 8), (900, 99))

@@ -9,7 +9,7 @@ ROOT = Path(__file__).parent.parent
 # From the bottom up. A part of the package imports only parts before it.
 LAYERS = (
     "errors limits runtime text sampling built sorting storage reading search "
-    "collection results mems index sharded anchors studies output"
+    "collection results index anchors studies output"
 )
 OPEN_TO_THE_COMMANDS = {"errors", "limits", "output"}
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import oracles
 import pytest
-from texts import fasta, fastq, hit_lists, patterns_for
+from texts import fasta, fastq, hit_lists, patterns_for, sized
 
 import anchorindex
 from anchorindex import CharacterOrder, Index, InputError, UsageError, read_patterns
@@ -40,7 +40,8 @@ def test_every_form_of_many_patterns(rng, indexed, index, folder):
     assert index.locate(matrix[0]) == [("chr1", 0, 50, "+")]
 
 
-def test_search_streams_the_rows_of_locate_many(rng, indexed, index, tiny_limits):
+def test_search_streams_the_rows_of_locate_many(rng, indexed, index):
+    index = sized(index, part_bytes=7 * 48)
     patterns = [b"ACG", *patterns_for(rng, indexed, 32, 40), b"", b"N"]
     whole, parts = (
         index.locate_many(patterns, max_hits=30),
@@ -56,7 +57,7 @@ def test_search_streams_the_rows_of_locate_many(rng, indexed, index, tiny_limits
             whole.notes, kind
         ).tolist()
     endless = index.search(itertools.repeat(indexed["chr1"][:40]), threads=2)
-    assert next(itertools.islice(endless, 20, None)).pattern[0] > 50
+    assert next(itertools.islice(endless, 20, None)).pattern[0] > 20
     assert pickle.loads(pickle.dumps(parts[0])).end.tolist() == parts[0].end.tolist()
 
 

@@ -53,28 +53,11 @@ def check(rng, index, records, min_length, letters=b"ACGT", alphabet="dna"):
     assert found.left_out == len(expected) - len(found)
 
 
-@pytest.fixture(params=["whole", "in pieces"])
-def any_pieces(request, monkeypatch):
-    if request.param != "whole":
-        for name, value in {
-            "search.mems.driver._TASK_PLACES": range(37, 150),
-            "search.mems.driver._CANDIDATES_AT_ONCE": 200,
-            "search.checking.CANDIDATES_AT_ONCE": 64,
-            "search.regrouping._LEAST_USES": 2,
-            "search.regrouping._LEAST_WORK": 0,
-            "search.regrouping._LARGE": 16,
-            "search.regrouping._MOST_WORDS": 1 + request.node.name.count("2") % 2,
-            "reading.references.queries.BATCH_LETTERS": 100,
-            "reading.inputs.BLOCK_BYTES": 50,
-        }.items():
-            monkeypatch.setattr(f"anchorindex.{name}", value)
-
-
 @pytest.mark.parametrize(
     ("window", "min_length"),
     [(5, 5), (6, 7), (12, 12), (12, 14), (12, 16), (8, 60), (33, 33), (32, 70), (20, 9)],
 )
-def test_dna(rng, any_pieces, window, min_length):
+def test_dna(rng, any_sizes, window, min_length):
     for records in awkward_references(rng, 300):
         check(rng, Index.build(records, window, alphabet="dna"), records, min_length)
 
@@ -84,14 +67,14 @@ def test_dna(rng, any_pieces, window, min_length):
     [{"scheme": name} for name in SCHEME_NAMES] + [{"orders": n} for n in (2, 4, 16)],
     ids=str,
 )
-def test_every_scheme_and_several_orders(rng, any_pieces, options):
+def test_every_scheme_and_several_orders(rng, any_sizes, options):
     references = list(awkward_references(rng, 240))
     for records, min_length in zip(rng.sample(references, 3), (16, 18, 25), strict=True):
         check(rng, Index.build(records, 16, alphabet="dna", **options), records, min_length)
 
 
 @pytest.mark.parametrize(("alphabet", "letters"), [("protein", PROTEIN), ("text", b"\0aA \xff")])
-def test_other_alphabets(rng, any_pieces, alphabet, letters):
+def test_other_alphabets(rng, any_sizes, alphabet, letters):
     for text, min_length in zip(awkward_texts(rng, 200, letters), itertools.cycle([7, 8, 20])):
         records = {"a": text[:150], "b": text[150:]}
         check(
@@ -109,9 +92,7 @@ def test_format_version_1(rng, name):
 )
 def test_a_tandem_repeat_against_itself_costs_its_length_and_its_matches(monkeypatch, unit):
     extended, real = [], extending._extend
-    monkeypatch.setattr(
-        extending, "_extend", lambda *a: extended.append(len(a[5].starts)) or real(*a)
-    )
+    monkeypatch.setattr(extending, "_extend", lambda *a: extended.append(len(a[5])) or real(*a))
     text = unit * (60_000 // len(unit))
     found = Index.build({"r": text}, 32, alphabet="dna").mems([text], both_strands=False)
     shifts = range(0, len(text) - 31, len(unit))
@@ -171,10 +152,7 @@ def test_the_library(indexed, folder, caplog):
             index.iter_mems("q.fq", **options)
 
 
-@pytest.mark.parametrize("compiled", [False, True])
-def test_formats(rng, indexed, folder, cli, monkeypatch, any_pieces, compiled):
-    monkeypatch.setattr("anchorindex.output.rows.PLAIN_ROWS", 0 if compiled else 10**9)
-    monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", 90)
+def test_formats(rng, indexed, folder, cli, any_sizes):
     queries = queries_for(rng, indexed) | {"last": b"ACGT"}
     (folder / "q.fa").write_bytes(fasta(queries))
     tsv, paf = ["seqID queryName strand start end queryStart queryEnd length"], []
@@ -212,7 +190,7 @@ def test_notes_and_refusals(rng, indexed, folder, cli):
     assert cli("mems", "genome.anx", "q.fa", "--format", "bed").refused(2, "mummer")
 
 
-def test_the_dot_plot_has_each_strand_in_its_place_and_colour(indexed, folder, cli, any_pieces):
+def test_the_dot_plot_has_each_strand_in_its_place_and_colour(indexed, folder, cli, any_sizes):
     from matplotlib.image import imread
 
     text = indexed["chr1"]

@@ -4,10 +4,19 @@ import pickle
 
 import oracles
 import pytest
-from texts import PROTEIN, awkward_references, awkward_texts, mutated, random_text
+from texts import (
+    PROTEIN,
+    TINY,
+    USUAL,
+    awkward_references,
+    awkward_texts,
+    mutated,
+    random_text,
+    sized,
+)
 
 from anchorindex import Hit, Index, UsageError
-from anchorindex.results import context_of
+from anchorindex.results.hits import context_of
 from anchorindex.sampling.catalogue import SCHEME_NAMES
 
 LETTERS = {"dna": b"ACGT", "protein": PROTEIN + b"XB", "text": b"aAb \0\xff"}
@@ -35,7 +44,7 @@ def rows_of(index, patterns, **options):
     lists = [[] for _ in patterns]
     for hits in index.search(patterns, matched=True, **options):
         columns = hits.pattern, hits.record, hits.start, hits.end, hits.strand, hits.mismatches
-        data, offsets = context_of(hits).matched
+        data, offsets = context_of(hits).more["matched"]
         for row, (number, record, start, end, strand, count) in enumerate(
             zip(*columns, strict=True)
         ):
@@ -46,8 +55,8 @@ def rows_of(index, patterns, **options):
     return lists
 
 
-def check(rng, records, min_length, mismatches, lengths, alphabet="dna", **building):
-    index = Index.build(records, min_length, alphabet=alphabet, **building)
+def check(rng, records, min_length, mismatches, lengths, alphabet="dna", sizes=USUAL, **building):
+    index = sized(Index.build(records, min_length, alphabet=alphabet, **building), sizes)
     patterns = near_patterns(rng, records, lengths, alphabet)
     options = {
         "both_strands": rng.random() < 0.8,
@@ -93,15 +102,13 @@ def test_other_alphabets(rng, any_plan, alphabet, mismatches):
 
 
 @pytest.mark.parametrize("mismatches", [0, 2])
-def test_hits_beyond_what_is_held_at_once(rng, tiny_limits, any_plan, mismatches):
+def test_hits_beyond_what_is_held_at_once(rng, any_plan, mismatches):
     for records in rng.sample(list(awkward_references(rng, 100)), 6):
-        check(rng, records, 6, mismatches, [4, 12, 20, 40], orders=rng.choice([1, 2]))
+        check(rng, records, 6, mismatches, [4, 12, 20, 40], sizes=TINY, orders=rng.choice([1, 2]))
 
 
 @pytest.mark.parametrize("mismatches", [0, 1, 3])
-def test_the_plans_that_the_planner_chooses(rng, monkeypatch, mismatches):
-    monkeypatch.setattr("anchorindex.search.planning.MOST_SEEDS", 2000)
-    monkeypatch.setattr("anchorindex.search.planning._OUTLIER", 2)
+def test_the_plans_that_the_planner_chooses(rng, mismatches):
     unit = random_text(rng, 8000)
     check(
         rng,
@@ -109,6 +116,7 @@ def test_the_plans_that_the_planner_chooses(rng, monkeypatch, mismatches):
         64,
         mismatches,
         [14, 20, 23, 50],
+        sizes=USUAL._replace(seeds=2000),
     )
 
 

@@ -14,11 +14,10 @@ import zlib
 import oracles
 import pytest
 from anx import index_bytes
-from texts import PROTEIN, fasta, fastq, random_text
+from texts import PROTEIN, fasta, fastq, random_text, sized
 
-from anchorindex import AnchorIndexError, Index, InputWarning
+from anchorindex import AnchorIndexError, Index, InputError, InputWarning, read_patterns
 from anchorindex.reading.patterns import files as pattern_files
-from anchorindex.reading.patterns import given as patterns
 from anchorindex.reading.streams import compression, sources
 from anchorindex.reading.streams.blocks import BLOCK_BYTES, Blocks
 
@@ -94,7 +93,6 @@ def any_blocks(request, monkeypatch):
     if request.param:
         monkeypatch.setattr(sources, "BLOCK_BYTES", request.param)
         monkeypatch.setattr(compression, "BLOCK_BYTES", request.param)
-        monkeypatch.setattr(patterns, "BATCH_PATTERNS", 1)
         monkeypatch.setattr("anchorindex.reading.streams.head.HEAD_BYTES", 128)
 
 
@@ -280,11 +278,11 @@ def test_duplicate_names(folder, cli):
     assert index.locate("AGAG") == [("x_3", 0, 4, "+")]
 
 
-def test_a_pattern_past_the_limit(indexed, folder, cli, monkeypatch, any_blocks):
+def test_a_pattern_past_the_limit(indexed, folder, monkeypatch):
     monkeypatch.setattr(pattern_files, "MAX_PATTERN_LENGTH", 2_000_000)
-    monkeypatch.setattr(sources, "BLOCK_BYTES", 1 << 16)
     (folder / "long").write_bytes(b">p\n" + b"A" * 2_000_001)
-    assert cli("query", "-f", "long").refused(1, "long, line 1", "longer than")
+    with pytest.raises(InputError, match=r"long, line 1.*longer than"):
+        sized(Index.load("genome.anx"), block_bytes=4096).count_many(read_patterns("long"))
 
 
 def test_auto_alphabet(rng, folder):

@@ -8,12 +8,15 @@ import oracles
 import pytest
 from texts import (
     PROTEIN,
+    TINY,
+    USUAL,
     awkward_references,
     awkward_texts,
     hit_lists,
     mutated,
     patterns_for,
     random_text,
+    sized,
 )
 
 from anchorindex import AnchorIndexError, CharacterOrder, Hit, Index
@@ -28,8 +31,10 @@ from anchorindex.text.reference import Chunk, ReferenceBuilder
 pytestmark = pytest.mark.usefixtures("any_plan")
 
 
-def check(rng, records, min_length, letters=b"ACGT", alphabet="dna", count=20, **options):
-    index = Index.build(records, min_length, alphabet=alphabet, **options)
+def check(
+    rng, records, min_length, letters=b"ACGT", alphabet="dna", count=20, sizes=USUAL, **options
+):
+    index = sized(Index.build(records, min_length, alphabet=alphabet, **options), sizes)
     patterns = patterns_for(rng, records, min_length, count, letters)
     both, most = rng.random() < 0.8, rng.choice([1, 2, 9])
     expected = [oracles.hits(records, pattern, both, alphabet) for pattern in patterns]
@@ -78,9 +83,9 @@ def test_other_alphabets(rng, alphabet, letters, min_length):
 
 
 @pytest.mark.parametrize("orders", [1, 3])
-def test_hits_beyond_what_is_held_at_once(rng, tiny_limits, orders):
+def test_hits_beyond_what_is_held_at_once(rng, orders):
     for records in awkward_references(rng, 200):
-        check(rng, records, 10, count=10, orders=orders)
+        check(rng, records, 10, count=10, sizes=TINY, orders=orders)
 
 
 @pytest.mark.parametrize("min_length", [9, 16, 31, 40, 70])

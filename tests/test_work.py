@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import oracles
 import pytest
-from texts import hit_lists, mutated, random_text
+from texts import USUAL, hit_lists, mutated, random_text, sized
 
 from anchorindex import Index
 
@@ -111,11 +111,10 @@ def test_short_patterns_that_share_a_part_do_not_collide(rng, work, form):
     assert work["candidates"] < 100_000
 
 
-def test_a_few_short_patterns_among_many_batches_share_one_scan(monkeypatch, work):
-    monkeypatch.setattr("anchorindex.reading.patterns.given.BATCH_PATTERNS", 70)
+def test_a_few_short_patterns_among_many_chunks_share_one_scan(work):
     text = bases(400_000)
     patterns = [text[at : at + (20 if at % 50 == 0 else 80)] for at in range(1400)]
-    hits = Index.build({"r": text}).locate_many(patterns)
+    hits = sized(Index.build({"r": text}), USUAL, chunk_patterns=70).locate_many(patterns)
     assert hits.start.tolist() == hits.pattern.tolist() == list(range(1400))
     assert work["positions"] < 2 * len(text)
 

@@ -2,7 +2,26 @@
 
 import oracles
 
+from anchorindex import Index
+from anchorindex.limits import Sizes
+
 TO_CODES = bytes.maketrans(b"ACGT", b"\0\1\2\3")
+
+USUAL = Sizes()
+# Every bound on memory and on the size of a task, small enough for small inputs to meet.
+TINY = Sizes(
+    block_bytes=50,
+    chunk_patterns=5,
+    round_patterns=8,
+    part_bytes=700,
+    candidates=24,
+    hits=40,
+    scan_steps=30,
+    seeds=3000,
+    shared_range=2,
+    plain_patterns=0,
+    plain_rows=0,
+)
 PROTEIN = b"ACDEFGHIKLMNPQRSTVWY"
 
 
@@ -91,3 +110,7 @@ def hit_lists(index, patterns, **options):
         end = start + len(patterns[number])
         lists[number].append((index.record_names[record], start, end, {1: "+", -1: "-"}[strand]))
     return lists
+
+
+def sized(index, sizes=TINY, **changes):
+    return Index(index._searcher, sizes._replace(**changes))

@@ -1,7 +1,8 @@
-"""Rows of integers in files, each sorted by its first column, and their merge in bounded memory."""
+"""What tasks leave of their rows, each sorted by its first column, and their merge."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,55 +11,66 @@ from ..errors import OutputError
 from ..runtime.arrays import Bytes, Ints
 from ..runtime.files import replacing
 
-ROWS_AT_ONCE = 1 << 18
 _NONE = np.iinfo(np.int64).max
 
 
-def write_rows(path: str, parts: Iterable[Sequence[NDArray[Any]]]) -> int:
-    """Each part is some columns. Returns the number of rows. The file appears only when whole."""
-    count = 0
-    with replacing(path, durable=False) as file:
-        for columns in parts:
-            file.write(np.stack(columns, axis=1, dtype=np.int64).data)
-            count += len(columns[0])
-    return count
+class Spool(contextlib.AbstractContextManager["Spool"]):
+    """Bytes that stay in memory up to a limit, and else go to a file that appears when whole."""
+
+    def __init__(self, path: str, limit: int) -> None:
+        self.size, self._path, self._limit, self._held = 0, path, limit, bytearray()
+        self._file: BinaryIO | None = None
+        self._open: contextlib.ExitStack | None = contextlib.ExitStack()
+
+    def write(self, array: NDArray[Any]) -> None:
+        self.size += array.nbytes
+        if self._open and not self._file and self.size > self._limit:
+            self._file = self._open.enter_context(replacing(self._path, durable=False))
+            self._file.write(self._held)
+            self._held.clear()
+        (self._file.write if self._file else self._held.extend)(array.ravel().view(np.uint8).data)
+
+    def __exit__(self, *details: Any) -> None:
+        stack, self._open, self._file = self._open, None, None
+        assert stack
+        stack.__exit__(*details)
+
+    def read(self, offset: int, size: int) -> Bytes:
+        """The file is open only meanwhile, so there can be any number of them."""
+        if self.size <= self._limit or not size:
+            return np.frombuffer(self._held, np.uint8)[offset : offset + size].copy()
+        content = np.fromfile(self._path, np.uint8, size, offset=offset)
+        if len(content) < size:
+            raise OutputError(f"{self._path}: this temporary file is cut short; check its disk")
+        return content
 
 
-def read_bytes(path: str, offset: int, size: int) -> Bytes:
-    content = np.fromfile(path, np.uint8, size, offset=offset)
-    if len(content) < size:
-        raise OutputError(f"{path}: this temporary file is cut short; check its disk")
-    return content
-
-
-class RowFile(NamedTuple):
+class ShardRows(NamedTuple):
     shard: int
-    path: str
-    size: int
+    spool: Spool
     width: int
 
+    @property
+    def size(self) -> int:
+        return self.spool.size // (8 * self.width)
+
     def read(self, start: int, count: int) -> Ints:
-        """The file is open only meanwhile, so there can be any number of them."""
-        count = min(count, self.size - start)
-        row_bytes = 8 * self.width
-        return (
-            read_bytes(self.path, start * row_bytes, count * row_bytes)
-            .view(np.int64)
-            .reshape(-1, self.width)
-        )
+        row_bytes, count = 8 * self.width, min(count, self.size - start)
+        content = self.spool.read(start * row_bytes, count * row_bytes)
+        return content.view(np.int64).reshape(-1, self.width)
 
     def key(self, row: int) -> int:
         return int(self.read(row, 1)[0, 0]) if row < self.size else _NONE
 
 
-def merged_rows(files: Sequence[RowFile]) -> Iterator[tuple[Ints, Ints, bool]]:
+def merged_rows(files: Sequence[ShardRows], at_once: int) -> Iterator[tuple[Ints, Ints, bool]]:
     """The rows by key and then by file, with their shards, and whether their last key is complete.
 
     Each file has an equal share of the rows at once. All keys below the first that lies past a
     share can be merged. If there are none, one key fills a share, and comes file by file.
     """
     files = [file for file in files if file.size]
-    share, done = max(1, ROWS_AT_ONCE // max(1, len(files))), [0] * len(files)
+    share, done = max(1, at_once // max(1, len(files))), [0] * len(files)
     heads, horizons = (np.array([file.key(row) for file in files], np.int64) for row in (0, share))
 
     def taken(number: int, bound: int, most: int) -> tuple[Ints, Ints]:
@@ -79,5 +91,5 @@ def merged_rows(files: Sequence[RowFile]) -> Iterator[tuple[Ints, Ints, bool]]:
             order = rows[:, 0].argsort(kind="stable")
             yield rows[order], shards[order], True
         else:
-            rows, shards = taken(int(heads.argmin()), first + 1, ROWS_AT_ONCE)
+            rows, shards = taken(int(heads.argmin()), first + 1, at_once)
             yield rows, shards, bool(heads.min() > first)

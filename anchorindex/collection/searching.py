@@ -7,199 +7,68 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime.arrays import Bytes, Ints, groups_within, ints, offsets_of, take
-from ..search.answers import (
-    CUT,
-    SPELLED_AT_ONCE,
-    Answer,
-    GenomeCounts,
-    HitColumns,
-    Piece,
-    PlacedPiece,
-    Searched,
-    smallest_advice,
-)
-from ..search.batch import refuse_too_short
-from ..search.driver import numbered
+from ..limits import Sizes
+from ..runtime.arrays import Ints, ints
+from ..runtime.progress import no_progress
+from ..runtime.threads import Workers
+from ..search.base import Rows, Search, smallest_advice
+from ..search.codes import patterns_of, run_starts
 from ..search.mems.driver import MemOptions, QueryBatch
 from ..search.mems.extending import Matches, join_matches
 from ..search.options import Options
-from ..search.queries import PackedPatterns
+from ..search.queries import pack
 from ..storage.index_file import FileIdentity
-from ..text.patterns import Patterns, gathered, join_patterns
+from ..text.names import NameTable
+from ..text.patterns import Patterns, gathered
+from ..text.reference import Genomes
 from . import tasks
-from .merging import RowFile, merged_rows, read_bytes
+from .merging import ShardRows, Spool, merged_rows
 from .runners import Task, runner_for
 from .shards import Shards
-
-_ROUND_PATTERNS = 1 << 18
-_ROUND_LETTERS = 1 << 26
-
-
-def _rounds(batches: Iterable[Patterns]) -> Iterator[Patterns]:
-    """Each shard is opened once for as many patterns as fit in memory with ease."""
-    held: list[Patterns] = []
-    for batch in batches:
-        held.append(batch)
-        if (
-            sum(b.size for b in held) >= _ROUND_PATTERNS
-            or sum(b.sizes.sum() for b in held) >= _ROUND_LETTERS
-        ):
-            yield join_patterns(held)
-            held = []
-    if held:
-        yield join_patterns(held)
-
-
-def _within_limit(
-    patterns: Ints, counts: Ints, most: int | None, searched: Searched, totals: Ints
-) -> Ints:
-    """How many of each row's hits are among its pattern's first `most`.
-
-    `totals` has each pattern's hits in earlier rows, and is brought up to date.
-    """
-    if most is None:
-        return counts
-    sums = offsets_of(counts)[:-1]
-    before = totals[patterns] + sums - sums[patterns.searchsorted(patterns)]
-    np.add.at(totals, patterns, counts)
-    searched.flags[patterns[totals[patterns] > most]] |= CUT
-    return np.clip(most - before, 0, counts)
 
 
 class Collection(Shards):
     """What `Searcher` is for one index."""
 
+    text_length = 0  # A round holds no more patterns for a large collection than for a small one.
+
     def __init__(
         self, listed: Iterable[tuple[str, int | None]], verify: bool = False, client: Any = None
     ) -> None:
         super().__init__(listed, verify)
-        self._runner = runner_for(client)
+        self.runner, self.is_local = runner_for(client), client is None
 
     def places(self, letters: bytes, both_strands: bool) -> None:
         """A collection has no search in plain Python."""
 
-    def _on_shards(
+    def on_shards(
         self,
         files: list[FileIdentity],
         function: Callable[..., Any],
         arguments: tuple[Any, ...],
         folder: str,
         threads: int,
-    ) -> Iterator[tuple[int, str, Any]]:
-        """Each shard's number, the path that its task has written to, and its result."""
-        paths = [os.path.join(folder, str(shard)) for shard in range(len(files))]
+        sizes: Sizes,
+    ) -> Iterator[tuple[int, Any]]:
+        """Each shard's number and result. Small results of local tasks stay in memory."""
+        limit = sizes.hits // len(files) if self.is_local else 0
         work = [
-            Task(function, (file, *arguments, path), (file.path, folder))
-            for file, path in zip(files, paths, strict=True)
+            Task(
+                function,
+                (file, *arguments, os.path.join(folder, str(shard)), limit),
+                (file.path, folder),
+            )
+            for shard, file in enumerate(files)
         ]
-        at_once = 1 if function is tasks.index_again else threads
-        return (
-            (shard, paths[shard], result)
-            for shard, result in self._runner.run(work, threads, at_once)
-        )
+        return self.runner.run(work, threads, 1 if function is tasks.index_again else threads)
 
-    def _asked(
-        self,
-        batches: Iterable[Patterns],
-        options: Options,
-        function: Callable[..., tasks.Outcome],
-        width: int,
-        *more: object,
-    ) -> Iterator[tuple[Searched, list[RowFile]]]:
-        """Each round's files are there until the next round is asked for."""
-        for first, patterns in numbered(_rounds(batches)):
-            lengths = PackedPatterns(
-                patterns, self.alphabet, options._replace(both_strands=False)
-            ).lengths
-            refuse_too_short(first, patterns, lengths, options.mismatches)
-            flags, files, advice = np.zeros(patterns.size, np.uint8), [], []
-            with self._runner.scratch() as folder:
-                tasks.save_patterns(saved := os.path.join(folder, "patterns"), patterns)
-                for shard, path, outcome in self._on_shards(
-                    self.files, function, (saved, options, *more), folder, options.threads
-                ):
-                    flags |= read_bytes(f"{path}.flags", 0, patterns.size)
-                    os.remove(f"{path}.flags")
-                    files.append(RowFile(shard, path, outcome.rows, width))
-                    advice.append(outcome.faster_min_length)
-                yield (
-                    Searched(first, patterns, lengths, flags, smallest_advice(advice)),
-                    sorted(files),
-                )
+    def search(self, patterns: Patterns, options: Options, workers: Workers) -> Search:
+        return _ShardSearch(self, patterns, options)
 
-    def _pieces(
-        self, searched: Searched, files: list[RowFile], options: Options
-    ) -> Iterator[Piece]:
-        totals = np.zeros(len(searched.flags), np.int64)
-        for rows, shards, _ in merged_rows(files):
-            kept = (
-                _within_limit(
-                    rows[:, 0], np.ones(len(rows), np.int64), options.max_hits, searched, totals
-                )
-                > 0
-            )
-            (patterns, records, starts, strands, mismatches, offsets), shards = (
-                rows[kept].T.copy(),
-                shards[kept],
-            )
-            records += self.first_records[shards]
-            hits = HitColumns(
-                searched.first + patterns,
-                records,
-                starts,
-                strands.astype(np.int8),
-                mismatches,
-                np.empty(0, np.uint8),
-            )
-            if not options.matched:
-                yield PlacedPiece(hits)
-                continue
-            sizes = searched.lengths[patterns]
-            for span in groups_within(sizes, SPELLED_AT_ONCE):
-                letters = _letters(files, shards[span], offsets[span], sizes[span])
-                yield PlacedPiece(take(hits, span)._replace(matched=letters))
-
-    def search(self, batches: Iterable[Patterns], options: Options) -> Iterator[Answer]:
-        for searched, files in self._asked(batches, options, tasks.find_hits, tasks.HIT_COLUMNS):
-            yield Answer(searched, self._pieces(searched, files, options))
-
-    def count(
-        self, batches: Iterable[Patterns], options: Options
-    ) -> Iterator[tuple[Searched, Ints]]:
-        for searched, files in self._asked(
-            batches, options, tasks.count_hits, tasks.COUNT_COLUMNS, False
-        ):
-            counts = np.zeros(len(searched.flags), np.int64)
-            for file in files:
-                patterns, _, found = file.read(0, file.size).T
-                counts[patterns] += found
-            yield searched, counts
-
-    def count_by_genome(
-        self, batches: Iterable[Patterns], options: Options
-    ) -> Iterator[tuple[Searched, Iterable[GenomeCounts]]]:
-        def parts(searched: Searched, files: list[RowFile]) -> Iterator[GenomeCounts]:
-            totals = np.zeros(len(searched.flags), np.int64)
-            for rows, shards, _ in merged_rows(files):
-                patterns, genomes, counts = rows.T
-                counts = _within_limit(patterns, counts, options.max_hits, searched, totals)
-                yield take(
-                    GenomeCounts(
-                        searched.first + patterns, genomes + self.first_genomes[shards], counts
-                    ),
-                    counts > 0,
-                )
-
-        for searched, files in self._asked(
-            batches, options, tasks.count_hits, tasks.COUNT_COLUMNS, True
-        ):
-            yield searched, parts(searched, files)
-
-    def _matches(self, files: list[RowFile]) -> Iterator[Matches]:
-        """Each place stays in one piece, as the count of occurrences needs."""
-        held = []
-        for rows, shards, is_complete in merged_rows(files):
+    def _matches(self, spools: Iterable[tuple[int, Spool]], sizes: Sizes) -> Iterator[Matches]:
+        """Each place stays in one part, as the count of occurrences needs."""
+        files, held = sorted(ShardRows(*each, len(Matches._fields)) for each in spools), []
+        for rows, shards, is_complete in merged_rows(files, sizes.candidates):
             places, records, starts, lengths = rows.T.copy()
             held.append(Matches(places, records + self.first_records[shards], starts, lengths))
             if is_complete:
@@ -207,36 +76,91 @@ class Collection(Shards):
                 held = []
 
     def matches(
-        self, batches: Iterable[QueryBatch], options: MemOptions
+        self, batches: Iterable[QueryBatch], options: MemOptions, workers: Workers
     ) -> Iterator[tuple[QueryBatch, Iterator[Matches]]]:
-        files, threads = self.files, options.threads
+        files, how = self.files, (options.threads, options.sizes)
         with contextlib.ExitStack() as stack:
             if options.min_length < self.min_length:  # Once, and on disk: memory follows a shard.
-                folder = stack.enter_context(self._runner.scratch())
-                files = [
-                    file
-                    for _, _, file in sorted(
-                        self._on_shards(files, tasks.index_again, (options,), folder, threads)
-                    )
-                ]
+                folder = stack.enter_context(self.runner.scratch())
+                again = self.on_shards(files, tasks.index_again, (options,), folder, *how)
+                files = [file for _, file in sorted(again)]
             for batch in batches:
-                with self._runner.scratch() as folder:
-                    tasks.save_strands(saved := os.path.join(folder, "queries"), batch.strands)
-                    done = self._on_shards(
-                        files, tasks.find_matches, (saved, options), folder, threads
-                    )
-                    yield (
-                        batch,
-                        self._matches(sorted(RowFile(*each, tasks.MATCH_COLUMNS) for each in done)),
-                    )
+                with self.runner.scratch() as folder:
+                    path, strands = os.path.join(folder, "queries"), batch.strands
+                    given = strands if self.is_local else tasks.save_strands(path, strands)
+                    done = self.on_shards(files, tasks.find_matches, (given, options), folder, *how)
+                    yield batch, self._matches(done, options.sizes)
 
 
-def _letters(files: list[RowFile], shards: Ints, offsets: Ints, sizes: Ints) -> Bytes:
-    """The text of these hits, joined. Those of one shard are close together in its file."""
-    addresses, held = ints(len(shards)), []
-    order = shards.argsort(kind="stable")
-    for own in np.split(order, np.flatnonzero(np.diff(shards[order])) + 1):
-        low, high = offsets[own[0]], offsets[own[-1]] + sizes[own[-1]]
-        held.append(read_bytes(f"{files[shards[own[0]]].path}.letters", low, high - low))
-        addresses[own] = held[-1].ctypes.data + offsets[own] - low
-    return gathered(addresses, sizes)[0]
+class _ShardSearch(Search):
+    """Its blocks are the rows of the shards, each followed by its shard's number."""
+
+    def __init__(self, collection: Collection, patterns: Patterns, options: Options) -> None:
+        queries, _, _ = pack(patterns, collection.alphabet, options._replace(both_strands=False))
+        super().__init__(patterns, queries.lengths, options)
+        self._collection, self._scratch = collection, contextlib.ExitStack()
+        self._outcomes: dict[int, tasks.Outcome] = {}
+        self.waiting = patterns.size
+
+    def close(self) -> None:
+        self._scratch.close()
+
+    def _ask(self, counting: bool) -> list[ShardRows]:
+        collection, options = self._collection, self.options
+        folder = self._scratch.enter_context(collection.runner.scratch())
+        path, files = os.path.join(folder, "patterns"), collection.files
+        patterns = (
+            self.patterns if collection.is_local else tasks.save_patterns(path, self.patterns)
+        )
+        arguments = patterns, options._replace(progress=no_progress), counting
+        for shard, outcome in collection.on_shards(
+            files, tasks.search_shard, arguments, folder, options.threads, options.sizes
+        ):
+            self.flags |= outcome.flags.read(0, self.patterns.size)
+            self.faster_min_length = smallest_advice(
+                self.faster_min_length, outcome.faster_min_length
+            )
+            self._outcomes[shard] = outcome
+            options.progress(f"searching: {len(self._outcomes):,} of {len(files):,} shards")
+        return [ShardRows(shard, *self._outcomes[shard][:2]) for shard in range(len(files))]
+
+    def _merged(self, counting: bool, firsts: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """The second column, of records or genomes, counts from each shard's first."""
+        for rows, shards, _ in merged_rows(self._ask(counting), self.options.sizes.candidates):
+            rows[:, 1] += firsts[shards]
+            yield rows, shards
+
+    def blocks(self) -> Iterator[Ints]:
+        return map(np.column_stack, self._merged(False, self._collection.first_records))
+
+    def _text(self, shards: Ints, offsets: Ints, sizes: Ints) -> NameTable:
+        """Those of one shard are close together in its spool."""
+        addresses, held, order = ints(len(shards)), [], shards.argsort(kind="stable")
+        for own in np.split(order, run_starts(shards[order]))[1:]:
+            low, high = offsets[own[0]], offsets[own[-1]] + sizes[own[-1]]
+            held.append(self._outcomes[shards[own[0]]].texts.read(low, high - low))
+            addresses[own] = held[-1].ctypes.data + offsets[own] - low
+        return NameTable(*gathered(addresses, sizes))
+
+    def rows(self, block: Ints) -> Rows:
+        _, width, _, _, _, names = self._outcomes[0]
+        codes, records, starts, strands, *columns, shards = block.reshape(-1, width + 1).T.copy()
+        rest = iter(columns)
+        more = {
+            name: self._text(shards, next(rest), next(rest)) if is_text else next(rest)
+            for name, is_text in names
+        }
+        patterns = self.patterns.first + patterns_of(codes)
+        return Rows(patterns, records, starts, strands.astype(np.int8), more)
+
+    def counts(self) -> Ints:
+        counts = np.zeros(self.patterns.size, np.int64)
+        for file in self._ask(counting=True):
+            rows = file.read(0, file.size)
+            counts[patterns_of(rows)] += rows[:, 2]
+        return counts
+
+    def genome_counts(self, genomes: Genomes) -> Iterator[Ints]:
+        if self.options.max_hits is not None:  # Which hits come first, no shard can tell.
+            return super().genome_counts(genomes)
+        return (rows for rows, _ in self._merged(True, self._collection.first_genomes))

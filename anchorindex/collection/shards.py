@@ -1,6 +1,7 @@
 """Open a collection: check its shards one at a time, and keep only what they add up to."""
 
 import collections
+import functools
 import itertools
 import os
 from collections.abc import Iterable
@@ -17,6 +18,7 @@ from ..text.alphabet import Alphabet
 from ..text.names import each_name, join_names, made_distinct, name_at, repeated_names, table_of
 from ..text.reference import Genomes, Records
 
+_KEPT_OPEN = 4  # shards, for `fetch`
 _SUMMED = ("records", "length", "indexed_length", "anchors", "index_bytes", "total_bytes")
 
 
@@ -46,6 +48,7 @@ class Shards:
             own.starts[:-1] + first for own, first in zip(genomes, self.first_records, strict=False)
         ]
         names = made_distinct([name for own in genomes for name in each_name(own.names)])
+        self._opened = functools.lru_cache(_KEPT_OPEN)(load_shard)
         self._genomes = Genomes(table_of(names), joined([*starts, self.first_records[-1:]]))
 
     def genomes(self) -> Genomes:
@@ -72,7 +75,7 @@ class Shards:
 
     def fetch(self, record: int, start: int, stop: int) -> bytes:
         shard = self._shard_of(record)
-        return load_shard(*self.files[shard])[0].reference.fetch(
+        return self._opened(*self.files[shard])[0].reference.fetch(
             record - self.first_records[shard], start, stop
         )
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..mems import Mems
+from ..results.matches import Mems
 from ..runtime.arrays import Ints, groups_within, ints, offsets_of
 from ..text.names import name_at, printable
 from ..text.reference import Records

@@ -20,6 +20,7 @@ from .inputs import Input, bare_alphabet, chunks_of, with_gaps_handled
 from .messages import held_messages, warn
 from .sequences.lines import Expected, is_words
 from .sequences.notation import without_notation
+from .sequences.parallel import plain_chunks
 from .sequences.parser import FASTA, FASTQ, LINES
 from .sequences.records import Parser, expected_in
 from .settings import Settings
@@ -147,9 +148,12 @@ def _parsed(
             bare = without_notation(label, [head.body], True, syntax == FASTA)
             body = head.body if settings.alphabet else b"".join(bare)
         expected = expected_in(body, settings.alphabet)
-        blocks = without_notation(label, blocks, expected.is_dna, syntax == FASTA)
     elif syntax != FASTQ:
         expected = expected_in(head.body, settings.alphabet)
+    if settings.for_patterns:
+        blocks, first_line = yield from plain_chunks(blocks, syntax, settings, expected, first_line)
+        if syntax != FASTQ:
+            blocks = without_notation(label, blocks, expected.is_dna, syntax == FASTA)
     for chunk in Parser(label, syntax, settings, expected, first_line).chunks(blocks):
         if not settings.for_patterns and len(
             unnamed := chunk.lines[np.diff(chunk.names.offsets) == 0]

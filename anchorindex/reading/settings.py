@@ -1,8 +1,10 @@
 """How inputs are to be read."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
+from ..limits import Sizes
+from ..runtime.threads import Workers
 from ..text.alphabet import Alphabet
 
 
@@ -35,6 +37,8 @@ class Settings(NamedTuple):
     ignore_gaps: bool = False
     sequence_columns: Sequence[str | int] = ()
     name_column: str | int | None = None
+    workers: Workers = Workers(1)  # that parse a file of patterns
+    sizes: Sizes = Sizes()
 
     @property
     def names_columns(self) -> bool:
@@ -47,7 +51,7 @@ class Settings(NamedTuple):
         )
 
 
-def settings_of(alphabet: Alphabet | None, options: FileOptions, **fixed: bool) -> Settings:
+def settings_of(alphabet: Alphabet | None, options: FileOptions, **fixed: Any) -> Settings:
     if unknown := options.keys() - FileOptions.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
     settings = Settings(alphabet, **options, **fixed)

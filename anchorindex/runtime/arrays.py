@@ -19,6 +19,14 @@ def ints(count: int) -> Ints:
     return np.empty(count, np.int64)
 
 
+def keep_freed_memory() -> None:
+    """Each chunk needs a few arrays of megabytes, and fresh pages cost as much as filling them.
+
+    glibc keeps freed blocks up to the size of the largest that it has unmapped, within 32 MB.
+    """
+    np.empty(31 << 20, np.uint8)
+
+
 def offsets_of(lengths: Ints) -> Ints:
     """Where pieces of these lengths start when joined, followed by their total length."""
     offsets = np.zeros(len(lengths) + 1, np.int64)

@@ -8,7 +8,7 @@ import ctypes
 
 import numpy as np
 
-from .arrays import Bytes, Ints, Keys
+from .arrays import Bytes, Ints, Keys, Positions
 
 KEY_LANES = 32  # 16-bit keys to a vector
 BYTE_LANES = 64  # bytes to a vector
@@ -75,7 +75,7 @@ def ints_at(location: int, size: int) -> Ints:
     return np.frombuffer(ctypes.string_at(location, 8 * size), np.int64)
 
 
-def prefetch(array: Bytes | Ints, index: int) -> None:
+def prefetch(array: Bytes | Positions, index: int) -> None:
     """Start loading this element into the cache. The index may lie outside the array."""
 
 

@@ -5,12 +5,17 @@ work comes in small pieces, which lets Ctrl-C through.
 """
 
 import collections
+import contextlib
 import itertools
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ..limits import MAX_THREADS, check_range
 from .quotas import available_cores
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -30,31 +35,109 @@ def spans(total: int, size: int, start: int = 0) -> list[slice]:
     return [slice(low, min(low + size, total)) for low in range(start, total, size)]
 
 
+class Workers:
+    """The threads of one job, which all its steps share. With one, the caller does the work."""
+
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self._pool: ThreadPoolExecutor | None = None
+        self._local = threading.local()
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def closing(self, results: Iterable[Result]) -> Iterator[Result]:
+        """These, after which the threads end."""
+        with self:
+            yield from results
+
+    def _submit(self, function: Callable[[Task], Result], task: Task) -> "Future[Result]":
+        if self._pool is None:
+            from concurrent.futures import ThreadPoolExecutor
+
+            self._pool = ThreadPoolExecutor(
+                self.threads, initializer=setattr, initargs=(self._local, "is_worker", True)
+            )
+        try:
+            return self._pool.submit(function, task)
+        except RuntimeError as error:  # as under a tight `ulimit -v`
+            raise MemoryError("cannot start another thread") from error
+
+    def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        """Like `map`, errors and their order included, and only a few tasks ahead of its reader.
+
+        A worker that reads it does the tasks itself, so no thread ever waits for a free one.
+        """
+        remaining, running = iter(tasks), collections.deque["Future[Result]"]()
+        lone: list[Task] = []  # A first task waits for a second, as one alone needs no thread.
+        failure = None
+        while True:
+            try:
+                task = next(remaining)
+            except StopIteration:
+                break
+            except Exception as error:
+                failure = error
+                break
+            if self.threads == 1 or hasattr(self._local, "is_worker"):
+                yield function(task)
+            elif not running and not lone:
+                lone = [task]
+            else:
+                running.extend(self._submit(function, each) for each in (*lone, task))
+                lone = []
+                if len(running) > 2 * self.threads:
+                    yield running.popleft().result()
+            del task
+        yield from map(function, lone)
+        while running:
+            yield running.popleft().result()
+        if failure:
+            raise failure
+
+
 def stream_map(
     function: Callable[[Task], Result], tasks: Iterable[Task], threads: int
 ) -> Iterator[Result]:
-    """Like `map`, in order, and never more than a few tasks ahead of the consumer."""
-    remaining = iter(tasks)
-    first = list(itertools.islice(remaining, min(threads, 2)))
-    if len(first) < 2:
-        yield from map(function, itertools.chain(first, remaining))
-        return
-    from concurrent.futures import Future, ThreadPoolExecutor
+    return (workers := Workers(threads)).closing(workers.map(function, tasks))
 
-    pool = ThreadPoolExecutor(threads)
+
+def read_ahead(items: Iterable[Task], threads: int) -> Iterator[Task]:
+    """The same items, made on a thread of their own unless there is to be only one."""
+    remaining = iter(items)
+    yield from itertools.islice(remaining, None if threads == 1 else 1)
+    if threads == 1:
+        return
+    import queue
+
+    made: queue.Queue[list[Task] | BaseException] = queue.Queue(1)
+    is_wanted = True
+
+    def make() -> None:
+        try:
+            while is_wanted and (item := list(itertools.islice(remaining, 1))):
+                made.put(item)
+            if is_wanted:
+                made.put([])
+        except BaseException as error:
+            if is_wanted:
+                made.put(error)
+
+    # A daemon, since it may be waiting for a pipe when nobody wants more.
+    threading.Thread(target=make, daemon=True).start()
     try:
-        running: collections.deque[Future[Result]] = collections.deque()
-        for task in itertools.chain(first, remaining):
-            try:
-                running.append(pool.submit(function, task))
-            except RuntimeError as error:  # as under a tight `ulimit -v`
-                raise MemoryError("cannot start another thread") from error
-            if len(running) > 2 * threads:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+        while item := made.get():
+            if isinstance(item, BaseException):
+                raise item
+            yield item.pop()
     finally:
-        pool.shutdown(cancel_futures=True)
+        is_wanted = False
+        with contextlib.suppress(queue.Empty):
+            made.get_nowait()
 
 
 def run_all(

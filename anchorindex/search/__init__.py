@@ -1,10 +1,9 @@
 """The search stage: from patterns to their hits.
 
 Start with `plain.py`, which states the algorithm and answers a few patterns without compiled code.
-`driver.py` answers any number in bounded memory, in three steps:
+`pipeline.py` takes any number through these steps, in order and in bounded memory:
 
-- lookup: pieces of the queries give candidate positions, through the index (`lookup.py`) or, where
-  they are too short for it, through a pass over the text (`scan.py`);
-- `checking.py` keeps the candidates that are hits;
-- `placing.py` turns those into records and coordinates.
+- `lookup/` gives the candidates of queries through the index, and `scan/` those of queries that are
+  too short for it, through a pass over the text; `compiled.py` chooses between them;
+- `verify/` keeps the candidates that are hits, and turns those into rows.
 """

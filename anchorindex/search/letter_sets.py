@@ -1,7 +1,7 @@
 """Letters of a pattern that stand for a set: an IUPAC code under -d, or nothing, as N without it.
 
-Such a letter is *special*. The packed patterns hold one of its members in its place, and two masks
-that are packed like them say where to look further.
+Such a letter is *special*. The packed patterns hold one of its members in its place, and a mask
+that is packed like them says where to look further.
 """
 
 import functools
@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Bytes, Ints, ints
+from ..runtime.arrays import Bytes, Ints
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import bytes_at, leading_zeros, trailing_zeros
 from ..text.alphabet import is_blank
 from ..text.packing import base_letter, blank_text, put_base
-from ..text.patterns import Patterns
 from ..text.words import DNA_SHIFT, PackedText, bit_offset, letter_at, word_at
 from .options import Options
 
@@ -24,61 +23,61 @@ _PLAIN = 255
 
 
 class Tolerance(NamedTuple):
-    """How a hit may differ from its query. The arrays are empty if no letter is special."""
+    """How a hit may differ from its query. `sets` is empty if no letter is special."""
 
-    mismatches: int
+    distance: int
     special: PackedText  # all ones at each special letter
-    choosy: PackedText  # the same, without those that match anything
     sets: Bytes  # by position: the number of a special letter's set
     members: Bytes  # whether a letter is in a set, at set << 8 | letter
     sizes: Ints  # by set
 
 
-def plain_tolerance(mismatches: int, shift: int) -> Tolerance:
-    nothing = PackedText(np.empty(0, np.uint8), 0, shift)
-    return Tolerance(mismatches, nothing, nothing, nothing.data, nothing.data, ints(0))
-
-
 @functools.cache
-def _tables(is_dna: bool, degenerate: bool) -> tuple[Bytes, Bytes]:
-    """The set of each byte, and the members of each set."""
-    set_of, members = (
-        np.full(256, 0 if is_dna else _PLAIN, np.uint8),
-        np.zeros((256, 256), np.uint8),
-    )
+def set_numbers(is_dna: bool, degenerate: bool) -> Bytes:
+    """The set of each byte."""
+    set_of = np.full(256, 0 if is_dna else _PLAIN, np.uint8)
     if is_dna:
-        members[:16, :4] = np.arange(16)[:, None] >> np.arange(4) & 1
         numbers = {code: n for n, code in enumerate(_BASE_SETS.split()) if degenerate}
         numbers |= dict.fromkeys("ACGTU", _PLAIN)
     else:
         numbers = {code: number for number, code in enumerate(_RESIDUE_SETS)}
-        for code, letters in _RESIDUE_SETS.items():
-            members[numbers[code], list(letters)] = 1
     for code, number in numbers.items():
         set_of[[ord(code), ord(code.lower())]] = number
-    return set_of, members
+    return set_of
 
 
-@inline
-def _flag(mask: PackedText, position: int) -> None:
-    bit = bit_offset(mask, position)
-    mask.data[bit >> 3] |= (0xFF00 >> (1 << mask.shift) & 0xFF) >> (bit & 7)
+@functools.cache
+def _members(is_dna: bool) -> tuple[Bytes, Ints]:
+    members = np.zeros((16, 256), np.uint8)
+    if is_dna:
+        members[:, :4] = np.arange(16)[:, None] >> np.arange(4) & 1
+    else:
+        for number, letters in enumerate(_RESIDUE_SETS.values()):
+            members[number, list(letters)] = 1
+    return members.ravel(), members.sum(axis=1, dtype=np.int64)
+
+
+def tolerance_of(options: Options, text: PackedText, has_special: bool) -> Tolerance:
+    """For a text of patterns whose special letters, if any, are yet to be packed."""
+    length = text.length * has_special
+    mask, sets = blank_text(length, text.shift), np.empty(length, np.uint8)
+    return Tolerance(options.distance, mask, sets, *_members(text.shift == DNA_SHIFT))
 
 
 @inline
 def _note_special(tolerance: Tolerance, position: int, number: int) -> None:
+    mask, bit = tolerance.special, bit_offset(tolerance.special, position)
+    mask.data[bit >> 3] |= (0xFF00 >> (1 << mask.shift) & 0xFF) >> (bit & 7)
     tolerance.sets[position] = number
-    _flag(tolerance.special, position)
-    if tolerance.sizes[number] < 1 << (1 << tolerance.special.shift):
-        _flag(tolerance.choosy, position)
 
 
 @kernel
-def _pack_special(
+def pack_special(
     text: PackedText,
     both_strands: bool,
     set_of: Bytes,
     tolerance: Tolerance,
+    patterns: Ints,
     addresses: Ints,
     sizes: Ints,
     starts: Ints,
@@ -86,7 +85,8 @@ def _pack_special(
     unmatchable: Ints,
 ) -> None:
     """Pack these patterns letter by letter, and count the letters of each that match nothing."""
-    for pattern in range(len(sizes)):
+    for slot in range(len(patterns)):
+        pattern = patterns[slot]
         letters = bytes_at(addresses[pattern], sizes[pattern])
         position = starts[pattern]
         for index in range(len(letters)):
@@ -105,22 +105,6 @@ def _pack_special(
                 put_base(text, position, letter if number == _PLAIN else member)
             position += 1
         lengths[pattern] = position - starts[pattern]
-
-
-def pack_special(
-    text: PackedText, patterns: Patterns, starts: Ints, options: Options
-) -> tuple[Tolerance, Ints, Ints]:
-    """The tolerance for a text that holds these patterns, their lengths and unmatchable letters."""
-    is_dna = text.shift == DNA_SHIFT
-    set_of, members = _tables(is_dna, options.degenerate)
-    masks = blank_text(text.length, text.shift), blank_text(text.length, text.shift)
-    sets, sizes = np.empty(text.length, np.uint8), members.sum(axis=1, dtype=np.int64)
-    tolerance = Tolerance(options.mismatches, *masks, sets, members.ravel(), sizes)
-    lengths, unmatchable = ints(patterns.size), np.zeros(patterns.size, np.int64)
-    given = patterns.addresses, patterns.sizes, starts
-    both_strands = options.both_strands and is_dna
-    _pack_special(text, both_strands, set_of, tolerance, *given, lengths, unmatchable)
-    return tolerance, lengths, unmatchable
 
 
 @inline

@@ -3,16 +3,22 @@
 from typing import NamedTuple, TypedDict
 
 from ..errors import UsageError
-from ..limits import MAX_PATTERN_LENGTH, MAX_TEXT_LENGTH, check_range
+from ..limits import MAX_PATTERN_LENGTH, MAX_TEXT_LENGTH, Sizes, check_range
+from ..runtime.progress import Progress, no_progress
 from ..text.alphabet import Alphabet
 
 
-class CountOptions(TypedDict, total=False):
-    """The keywords of the methods that take many patterns."""
+class MatchOptions(TypedDict, total=False):
+    """The keywords that say what a hit is."""
 
     mismatches: int
     degenerate: bool
     circular: bool
+
+
+class CountOptions(MatchOptions, total=False):
+    """Those of the methods that take many patterns."""
+
     max_hits: int | None
     skip_short: bool
 
@@ -33,11 +39,29 @@ class Options(NamedTuple):
     circular: bool = False
     max_hits: int | None = None
     skip_below: int = 0  # patterns shorter than this get no hits
-    matched: bool = False  # whether hits come with the letters of the text
+    texts: tuple[str, ...] = ()  # the columns of text that rows come with
+    by_genome: bool = False
+    sizes: Sizes = Sizes()
+    progress: Progress = no_progress
+
+    @property
+    def distance(self) -> int:
+        """The most by which a hit may differ."""
+        return self.mismatches
 
     @property
     def is_exact(self) -> bool:
-        return not self.mismatches and not self.degenerate
+        return not self.distance and not self.degenerate
+
+    @property
+    def numbers(self) -> tuple[str, ...]:
+        """The columns of numbers that rows come with, beside their places."""
+        return () if self.is_exact else ("distance",)
+
+    @property
+    def keep(self) -> int | None:
+        """The hits to find of each pattern: one more than the limit shows that it cut."""
+        return None if self.max_hits is None else self.max_hits + 1
 
     def checked(self, alphabet: Alphabet) -> "Options":
         if self.degenerate and alphabet is Alphabet.TEXT:

@@ -10,23 +10,22 @@ Strings are numbers here, with their first letter highest, so that Python compar
 """
 
 import bisect
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..built import CROWD, AnchorTable, BuiltIndex, key_length
-from ..runtime.arrays import ints
+from ..runtime.arrays import Ints
 from ..sampling.runs import is_leftward
 from ..text.alphabet import BASE_CODES, Alphabet, normal_letters
 from ..text.patterns import Patterns
 from ..text.words import DNA_SHIFT, GOLDEN_RATIO, MARGIN, PackedText
-from .answers import AMBIGUOUS, CUT, Answer, PlacedPiece, Searched, empty_hits
+from .base import AMBIGUOUS, Rows, Search
+from .codes import PATTERN_SHIFT, patterns_of
 from .options import Options
 
-MOST_PLAIN_PATTERNS = 16
-
 # Beyond these, the compiled search is quicker.
-_LONGEST_PATTERN = 1 << 13
+LONGEST_PATTERN = 1 << 13
 _LONGEST_WINDOW = 1 << 11  # Finding its anchor is quadratic on a tandem repeat.
 _MOST_CANDIDATES = 1 << 9
 
@@ -106,7 +105,7 @@ class _Table:
         return entries[low : bisect.bisect_right(entries, side, low, key=side_of)]
 
 
-class PlainSearch:
+class PlainIndex:
     def __init__(self, index: BuiltIndex) -> None:
         text, self._scheme = index.reference.text, index.scheme
         letters = key_length(index.scheme.min_length, text.shift)
@@ -153,15 +152,15 @@ class PlainSearch:
                     found.add(start)
         return found
 
-    def _is_ambiguous(self, letters: bytes) -> bool:
+    def is_ambiguous(self, letters: bytes) -> bool:
         return self._alphabet is Alphabet.DNA and bool(letters.translate(None, b"ACGTU"))
 
     def places(self, letters: bytes, both_strands: bool) -> list[Place] | None:
         """The hits of `normal_letters`, in order, or None if this is no job for Python."""
-        if self._is_ambiguous(letters):
+        if self.is_ambiguous(letters):
             return []
         length, min_length = len(letters), self._scheme.min_length
-        if not min_length <= length <= _LONGEST_PATTERN or min_length > _LONGEST_WINDOW:
+        if not min_length <= length <= LONGEST_PATTERN or min_length > _LONGEST_WINDOW:
             return None
         strands = [letters.translate(BASE_CODES) if self._alphabet is Alphabet.DNA else letters]
         if both_strands and self._alphabet is Alphabet.DNA:
@@ -181,26 +180,28 @@ class PlainSearch:
         places.sort()
         return places
 
-    def batch(self, patterns: Patterns, options: Options) -> Answer | None:
-        """The same for a first batch, as the compiled search would give it."""
-        if options.circular or options.matched or patterns.sizes.max() > _LONGEST_PATTERN:
-            return None
-        searched = Searched(0, patterns, ints(patterns.size), np.zeros(patterns.size, np.uint8))
-        rows = []
-        for number in range(patterns.size):
-            letters = normal_letters(patterns.letters(number), self._alphabet)
-            if (
-                len(letters) < options.skip_below
-                or (places := self.places(letters, options.both_strands)) is None
-            ):
-                return None
-            kept = places[: options.max_hits]
-            searched.lengths[number] = len(letters)
-            searched.flags[number] = AMBIGUOUS * self._is_ambiguous(letters) | CUT * (
-                kept != places
-            )
-            rows += [(number, record, start, 1 - 2 * reverse) for record, start, reverse in kept]
-        numbers, records, starts, signs = np.array(rows, np.int64).reshape(-1, 4).T.copy()
-        strands = signs.astype(np.int8)
-        hits = empty_hits()._replace(pattern=numbers, record=records, start=starts, strand=strands)
-        return Answer(searched, [PlacedPiece(hits)])
+
+class PlainSearch(Search):
+    """A few patterns that Python has answered. A row is a code, a record and a start."""
+
+    def __init__(
+        self, index: PlainIndex, patterns: Patterns, alphabet: Alphabet, options: Options
+    ) -> None:
+        letters = [normal_letters(patterns.letters(n), alphabet) for n in range(patterns.size)]
+        super().__init__(patterns, np.array(list(map(len, letters)), np.int64), options)
+        self.flags[:] = [AMBIGUOUS * index.is_ambiguous(own) for own in letters]
+        self._places = [index.places(own, options.both_strands) for own in letters]
+        self.is_answered = None not in self._places and self.lengths.min() >= options.skip_below
+
+    def blocks(self) -> Iterator[Ints]:
+        rows = [
+            (number << PATTERN_SHIFT | reverse, record, start)
+            for number, places in enumerate(self._places)
+            for record, start, reverse in places or ()
+        ]
+        yield np.array(rows, np.int64).reshape(-1, 3)
+
+    def rows(self, block: Ints) -> Rows:
+        codes, records, starts = block.reshape(-1, 3).T.copy()
+        strands = (1 - 2 * (codes & 1)).astype(np.int8)
+        return Rows(self.patterns.first + patterns_of(codes), records, starts, strands, {})

@@ -1,4 +1,4 @@
-"""Pack a batch of patterns, and list each one on each strand as a *query*.
+"""Pack patterns for the kernels. A *query* is a pattern on one strand.
 
 Patterns are read where they lie in memory, since joining them would take as long as the search.
 Each gets a slot of whole blocks in one packed text; what follows it there is arbitrary.
@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.arrays import Bytes, Ints, Signs, ints, offsets_of
+from ..runtime.arrays import Bytes, Ints, ints
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import (
     BYTE_LANES,
     bytes_at,
     bytes_outside,
+    choose,
     copy_block,
     copy_bytes,
     local_bytes,
@@ -35,7 +36,7 @@ from ..text.words import (
     word_at,
 )
 from .codes import PATTERN_SHIFT
-from .letter_sets import pack_special, plain_tolerance
+from .letter_sets import Tolerance, next_special, pack_special, set_numbers, tolerance_of
 from .options import Options
 
 _NOT_DNA = -1  # in place of a length
@@ -43,12 +44,22 @@ _LOOKAHEAD = 4
 
 
 class Queries(NamedTuple):
-    """Where the queries lie in `text`, and the codes of their hits at position 0, in order."""
+    """The patterns in one text, followed for two strands by its reverse complement."""
 
     text: PackedText
-    starts: Ints
-    stops: Ints
-    codes: Ints
+    starts: Ints  # by pattern
+    lengths: Ints  # without white space
+    strands: int
+
+
+@inline
+def query_start(queries: Queries, code: int) -> int:
+    start, length = queries.starts[code >> PATTERN_SHIFT], queries.lengths[code >> PATTERN_SHIFT]
+    return choose(code & 1 == 1, queries.text.length - start - length, start)
+
+
+def query_codes(queries: Queries, patterns: Ints) -> Ints:
+    return ((patterns << PATTERN_SHIFT)[:, None] + np.arange(queries.strands)).ravel()
 
 
 @inline
@@ -91,13 +102,22 @@ def _pack_protein(text: PackedText, start: int, letters: Bytes) -> int:
 
 
 @kernel
-def _pack_patterns(
-    text: PackedText, verbatim: bool, addresses: Ints, sizes: Ints, starts: Ints, lengths: Ints
-) -> None:
-    """Pack each pattern at its start, and note its length.
+def _lay_out(sizes: Ints, starts: Ints) -> int:
+    total = 0
+    for pattern in range(len(sizes)):
+        starts[pattern] = total
+        total += (sizes[pattern] + BYTE_LANES - 1) & -BYTE_LANES
+    return total
+
+
+@kernel
+def _pack_patterns(queries: Queries, verbatim: bool, addresses: Ints, sizes: Ints) -> int:
+    """Pack each pattern at its start, and note its length. Returns how many are not plain DNA.
 
     Unless `verbatim`, letters go to upper case and white space is left out.
     """
+    text, starts, lengths, _ = queries
+    others = 0
     for pattern in range(len(sizes)):
         letters = bytes_at(addresses[pattern], sizes[pattern])
         if verbatim:
@@ -106,15 +126,47 @@ def _pack_patterns(
         elif text.shift == DNA_SHIFT:
             upcoming = bytes_at(addresses[min(pattern + _LOOKAHEAD, len(sizes) - 1)], 0)
             lengths[pattern] = _pack_dna(text, starts[pattern], letters, upcoming)
+            others += lengths[pattern] == _NOT_DNA
         else:
             lengths[pattern] = _pack_protein(text, starts[pattern], letters)
+    return others
+
+
+def pack(
+    patterns: Patterns, alphabet: Alphabet, options: Options
+) -> tuple[Queries, Tolerance, Ints]:
+    """Also gives the number of letters of each pattern that match nothing."""
+    starts, lengths = ints(patterns.size), ints(patterns.size)
+    strands = 2 if options.both_strands and alphabet is Alphabet.DNA else 1
+    half = _lay_out(patterns.sizes, starts)
+    data = np.empty(packed_bytes(strands * half, alphabet.shift), np.uint8)
+    text = PackedText(data, strands * half, alphabet.shift)
+    queries, unmatchable = Queries(text, starts, lengths, strands), np.zeros_like(starts)
+    others = _pack_patterns(queries, alphabet is Alphabet.TEXT, patterns.addresses, patterns.sizes)
+    odd = np.flatnonzero(lengths == _NOT_DNA) if others else ints(0)
+    if alphabet is Alphabet.PROTEIN and options.degenerate:
+        odd = np.arange(patterns.size)
+    tolerance = tolerance_of(options, text, len(odd) > 0 and not options.is_exact)
+    if options.is_exact:
+        lengths[odd], unmatchable[odd] = patterns.sizes[odd], 1
+    elif len(odd):
+        given = patterns.addresses, patterns.sizes, starts, lengths, unmatchable
+        sets = set_numbers(alphabet is Alphabet.DNA, options.degenerate)
+        pack_special(text, strands == 2, sets, tolerance, odd, *given)
+    if strands == 2:
+        reverse_text(text._replace(length=half), data[MARGIN + half // 4 :], -1, 0, half)
+    return queries, tolerance, unmatchable
 
 
 @kernel
-def _find_twins(text: PackedText, starts: Ints, lengths: Ints, slots: Ints, twins: Ints) -> None:
+def _find_equals(queries: Queries, tolerance: Tolerance, slots: Ints, equals: Ints) -> None:
     """`slots` is a hash table of the patterns seen so far, each plus one, and starts as zeros."""
+    text, starts, lengths, _ = queries
     for pattern in range(len(lengths)):
         start, length = starts[pattern], lengths[pattern]
+        if equals[pattern] < 0 or next_special(tolerance, start, start + length) < start + length:
+            equals[pattern] = pattern
+            continue
         digest = done = 0
         while done < length:
             digest = scramble(
@@ -129,59 +181,11 @@ def _find_twins(text: PackedText, starts: Ints, lengths: Ints, slots: Ints, twin
             slot = (slot + 1) & (len(slots) - 1)
         if not slots[slot]:
             slots[slot] = pattern + 1
-        twins[pattern] = slots[slot] - 1
+        equals[pattern] = slots[slot] - 1
 
 
-class PackedPatterns:
-    """The patterns in one string and then, for both strands, its reverse complement.
-
-    `lengths` leave out white space. `unmatchable` counts the letters that match nothing.
-    """
-
-    def __init__(self, patterns: Patterns, alphabet: Alphabet, options: Options) -> None:
-        self._both_strands = options.both_strands and alphabet is Alphabet.DNA
-        offsets = offsets_of((patterns.sizes + (BYTE_LANES - 1)) & -BYTE_LANES)
-        self._starts, half = offsets[:-1], int(offsets[-1])
-        length = 2 * half if self._both_strands else half
-        data = np.empty(packed_bytes(length, alphabet.shift), np.uint8)
-        self.text = PackedText(data, length, alphabet.shift)
-        self.lengths, self.unmatchable = ints(patterns.size), np.zeros(patterns.size, np.int64)
-        self.tolerance = plain_tolerance(options.mismatches, alphabet.shift)
-        given = patterns.addresses, patterns.sizes, self._starts
-        _pack_patterns(self.text, alphabet is Alphabet.TEXT, *given, self.lengths)
-        if alphabet is Alphabet.PROTEIN and options.degenerate:
-            self._odd = np.arange(patterns.size)
-        else:
-            self._odd = np.flatnonzero(self.lengths == _NOT_DNA)
-        if options.is_exact:
-            self.lengths[self._odd], self.unmatchable[self._odd] = patterns.sizes[self._odd], 1
-        elif len(self._odd):
-            self.tolerance, self.lengths[self._odd], self.unmatchable[self._odd] = pack_special(
-                self.text, patterns.subset(self._odd), self._starts[self._odd], options
-            )
-        if self._both_strands:
-            reverse_text(self.text._replace(length=half), data[MARGIN + half // 4 :], -1, 0, half)
-
-    def queries(self, wanted: NDArray[np.bool_]) -> Queries:
-        numbers = np.flatnonzero(wanted)
-        chosen = slice(len(numbers)) if len(numbers) == len(wanted) else numbers  # Skip the copy.
-        starts = self._starts[chosen]
-        stops = starts + self.lengths[chosen]
-        codes = numbers << PATTERN_SHIFT
-        if not self._both_strands:
-            return Queries(self.text, starts, stops, codes)
-        end = self.text.length
-        pairs = (starts, end - stops), (stops, end - starts), (codes, codes + 1)
-        return Queries(self.text, *(np.stack(pair, axis=1).ravel() for pair in pairs))
-
-    def query_starts(self, numbers: Ints, strands: Signs) -> Ints:
-        starts = self._starts[numbers]
-        return np.where(strands > 0, starts, self.text.length - starts - self.lengths[numbers])
-
-    def twins(self) -> Ints:
-        """For each pattern the first that is equal to it; itself if it has a special letter."""
-        lengths, twins = self.lengths.copy(), ints(len(self.lengths))
-        lengths[self._odd] = 0
-        slots = np.zeros(2 << len(lengths).bit_length(), np.int64)
-        _find_twins(self.text, self._starts, lengths, slots, twins)
-        return np.where(lengths > 0, twins, np.arange(len(twins)))
+def first_equals(queries: Queries, tolerance: Tolerance, wanted: NDArray[np.bool_]) -> Ints:
+    """For each pattern the first equal one; itself if it is not wanted or has a special letter."""
+    equals = wanted.astype(np.int64) - 1
+    _find_equals(queries, tolerance, np.zeros(2 << len(equals).bit_length(), np.int64), equals)
+    return equals

@@ -1,7 +1,8 @@
 """Lists of names, held as one string of bytes."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,10 @@ from ..runtime.radix import sort_integers
 
 _ESCAPES = {code: f"\\x{code:02x}" for code in (*range(32), 127)}
 _ESCAPES |= {9: "\\t", 10: "\\n", 13: "\\r"}
+_ESCAPES |= {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}  # These end a line too.
+_CUT_UTF8 = re.compile(
+    "[\udc80-\udcbf]{0,3}[^\udc80-\udcff]*(?:[\udcc2-\udcf4][\udc80-\udcbf]{0,2})?"
+)
 
 
 class NameTable(NamedTuple):
@@ -61,20 +66,32 @@ def name_at(table: NameTable, index: int) -> str:
     return _decode(table.data[table.offsets[index] : table.offsets[index + 1]].tobytes())
 
 
-def each_name(table: NameTable) -> Iterator[str]:
+def names_between(table: NameTable, low: int, high: int) -> NameTable:
+    offsets = table.offsets[low : high + 1]
+    return NameTable(table.data[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+
+def each_name(table: NameTable, decode: Callable[[bytes], str] = _decode) -> Iterator[str]:
     data = table.data.tobytes()
-    return (_decode(data[start:stop]) for start, stop in itertools.pairwise(table.offsets.tolist()))
+    return (decode(data[start:stop]) for start, stop in itertools.pairwise(table.offsets.tolist()))
+
+
+def _decode_cut(text: bytes) -> str:
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        is_cut = _CUT_UTF8.fullmatch(text.decode(errors="surrogateescape"))
+        return text.decode("utf-8", "backslashreplace") if is_cut else text.decode("latin-1")
+
+
+def each_text(table: NameTable) -> Iterator[str]:
+    """For cuts from a text. The bytes of a character that is cut in two are spelled out."""
+    return each_name(table, _decode_cut)
 
 
 def in_utf8(table: NameTable) -> NameTable:
     """Names as read from a file, with those that are not UTF-8 taken for Latin-1."""
     return table if table.data.max(initial=0) < 128 else table_of(each_name(table))
-
-
-def printable_names(table: NameTable) -> NameTable:
-    if table.data.min(initial=32) >= 32 and not (table.data == 127).any():
-        return table
-    return table_of(map(printable, each_name(table)))
 
 
 def join_names(tables: Sequence[NameTable]) -> NameTable:

@@ -1,4 +1,4 @@
-"""A batch of patterns, left where they were read or given."""
+"""A chunk of patterns, left where they were read or given."""
 
 import ctypes
 import functools
@@ -11,7 +11,7 @@ import numpy as np
 from ..runtime.arrays import Bytes, Ints, ints, joined, offsets_of
 from ..runtime.jit import inline, kernel
 from ..runtime.primitives import byte_swap, bytes_at, copy_bytes, load_word
-from .names import NameTable, join_names, no_names
+from .names import NameTable, join_names, names_between, no_names
 
 _HEADER = object.__basicsize__
 _LIST_ITEMS = _HEADER + 8  # where a list points to its items, after its size
@@ -51,6 +51,7 @@ class Patterns(NamedTuple):
     names: NameTable
     owner: object  # keeps that memory alive
     qualities: Ints | None = None  # the addresses of as many bytes again, or 0 for none
+    first: int = 0  # the number of the first, among all those of a search
 
     @property
     def size(self) -> int:
@@ -59,9 +60,12 @@ class Patterns(NamedTuple):
     def letters(self, index: int) -> bytes:
         return ctypes.string_at(int(self.addresses[index]), int(self.sizes[index]))
 
-    def subset(self, numbers: Ints) -> "Patterns":
-        """Only their letters."""
-        return Patterns(self.addresses[numbers], self.sizes[numbers], no_names(len(numbers)), self)
+    def between(self, low: int, high: int) -> "Patterns":
+        qualities = None if self.qualities is None else self.qualities[low:high]
+        names, span = names_between(self.names, low, high), slice(low, high)
+        return Patterns(
+            self.addresses[span], self.sizes[span], names, self.owner, qualities, self.first + low
+        )
 
 
 def from_joined(
@@ -106,11 +110,13 @@ def in_place(patterns: list[Any]) -> Patterns | None:
 def join_patterns(batches: Sequence[Patterns]) -> Patterns:
     if len(batches) == 1:
         return batches[0]
-    addresses, sizes, names, owners, _ = zip(*batches, strict=True)
+    addresses, sizes, names, owners, _, firsts = zip(*batches, strict=True)
     qualities = [
         np.zeros(b.size, np.int64) if b.qualities is None else b.qualities for b in batches
     ]
-    return Patterns(joined(addresses), joined(sizes), join_names(names), owners, joined(qualities))
+    return Patterns(
+        joined(addresses), joined(sizes), join_names(names), owners, joined(qualities), firsts[0]
+    )
 
 
 @kernel

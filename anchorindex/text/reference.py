@@ -29,6 +29,7 @@ class Chunk(NamedTuple):
     lines: Ints  # where their headers are in the file; 0 if there is none
     skipped: int = 0  # letters left out just before these, because they are in no region
     qualities: Bytes | None = None  # those read here, which lag behind their letters
+    is_whole: bool = False  # whether it is known to hold whole records only
 
     @classmethod
     def opening(cls, name: str, line: int = 0) -> "Chunk":

@@ -1,4 +1,4 @@
-"""Read patterns from a file, in batches of bounded size."""
+"""Read patterns from a file, in chunks of bounded size."""
 
 import itertools
 import os
@@ -8,32 +8,32 @@ from typing import Unpack
 import numpy as np
 
 from ...errors import InputError
-from ...limits import MAX_PATTERN_LENGTH
+from ...limits import MAX_PATTERN_LENGTH, Sizes
 from ...runtime.arrays import offsets_of
-from ...text.alphabet import Alphabet
 from ...text.names import NameTable, join_names, name_at
 from ...text.patterns import Patterns, from_joined
 from ...text.reference import Chunk
 from ..files import file_input
-from ..settings import FileOptions, settings_of
+from ..settings import FileOptions, Settings, settings_of
 from ..streams.sources import STDIN
-from . import given as batching
 from .given import TOO_LONG, PatternSource
 
 
 class _PatternFile(PatternSource):
+    path: str
+
     def __init__(self, path: str, options: FileOptions) -> None:
-        self._path, self._settings = path, settings_of(None, options, for_patterns=True)
+        self.path, self._options = path, options
+        settings_of(None, options)
 
     def __repr__(self) -> str:
-        return f"read_patterns({self._path!r})"
+        return f"read_patterns({self.path!r})"
 
-    def _batches(self, alphabet: Alphabet | None, qualities: bool) -> Iterator[Patterns]:
-        label, _, chunks = file_input(
-            self._path, self._settings._replace(alphabet=alphabet, qualities=qualities)
-        )
+    def _chunks(self, how: Settings) -> Iterator[Patterns]:
+        own = settings_of(how.alphabet, self._options, for_patterns=True, qualities=how.qualities)
+        label, _, chunks = file_input(self.path, own._replace(workers=how.workers, sizes=how.sizes))
         first = list(itertools.islice(chunks, 1))  # It shows whether the file can be read at all.
-        return _whole_records(label, itertools.chain(first, chunks))
+        return _whole_records(label, itertools.chain(first, chunks), how.sizes)
 
 
 def read_patterns(path: str | os.PathLike[str], **options: Unpack[FileOptions]) -> PatternSource:
@@ -46,11 +46,16 @@ def read_patterns(path: str | os.PathLike[str], **options: Unpack[FileOptions]) 
     return _PatternFile(os.fspath(path), options)
 
 
-def _whole_records(label: str, chunks: Iterator[Chunk]) -> Iterator[Patterns]:
+def _whole_records(label: str, chunks: Iterator[Chunk], sizes: Sizes) -> Iterator[Patterns]:
     """Whole records only: the last one held may go on in the next chunk."""
     held: list[Chunk] = []
     letters = records = last_length = last_line = 0
     for chunk in chunks:
+        if chunk.is_whole:  # Those come before any other.
+            if len(chunk.starts):
+                offsets = np.append(chunk.starts, len(chunk.letters))
+                yield from_joined(chunk.letters, offsets, chunk.names, chunk.qualities)
+            continue
         held.append(chunk)
         letters += len(chunk.letters)
         records += len(chunk.starts)
@@ -59,7 +64,7 @@ def _whole_records(label: str, chunks: Iterator[Chunk]) -> Iterator[Patterns]:
             raise InputError(f"{label}, line {last_line}: {TOO_LONG}")
         if len(chunk.starts):
             last_length, last_line = len(chunk.letters) - chunk.starts[-1], chunk.lines[-1]
-        if records > 1 and (records > batching.BATCH_PATTERNS or letters > batching.BATCH_LETTERS):
+        if records > 1 and (records > sizes.chunk_patterns or letters > sizes.block_bytes):
             whole, last = _split_last(held)
             yield whole
             held, letters, records = [last], len(last.letters), 1

@@ -1,9 +1,10 @@
-"""Take patterns from Python, in batches of bounded size."""
+"""Take patterns from Python, in chunks of bounded size."""
 
 import abc
 import io
 import itertools
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import UsageError
-from ...limits import MAX_PATTERN_LENGTH
+from ...limits import MAX_PATTERN_LENGTH, Sizes
 from ...runtime.arrays import GrowingArray, offsets_of
 from ...runtime.radix import distinct
 from ...runtime.threads import spans
@@ -28,12 +29,12 @@ from ...text.names import (
 from ...text.patterns import Patterns, from_joined, in_place
 from ..letters import Letters, as_bytes, is_pair
 from ..messages import warn
+from ..settings import Settings
 from ..streams.sources import is_named_like_sequences
 
-BATCH_PATTERNS = 1 << 16
-BATCH_LETTERS = 1 << 24
-_MOST_COMPARED = 1 << 22  # names
-_FIRST_BATCH = 64  # patterns, which are joined in Python: a few should need no kernel
+_MOST_LETTERS = 4  # of a chunk, in blocks; no letter is copied
+_MOST_COMPARED, _MOST_SEARCHED = 1 << 22, 1 << 16  # names; the latter for an example
+_FIRST_CHUNK = 64  # patterns, which are joined in Python: a few should need no kernel
 TOO_LONG = f"a pattern is longer than {MAX_PATTERN_LENGTH:,} letters; search it in parts"
 
 
@@ -43,16 +44,18 @@ class PatternSource(abc.ABC):
     Iterating gives their names and letters, read as sequences; one without a name is numbered.
     """
 
+    path: str | None = None
+
     @abc.abstractmethod
-    def _batches(self, alphabet: Alphabet | None, qualities: bool) -> Iterator[Patterns]: ...
+    def _chunks(self, how: Settings) -> Iterator[Patterns]: ...
 
     def __iter__(self) -> Iterator[tuple[str, str]]:
         numbers = itertools.count()
-        for batch in self._batches(None, False):
+        for chunk in self._chunks(Settings()):
             for index, (name, number) in enumerate(
-                zip(each_name(batch.names), numbers, strict=False)
+                zip(each_name(chunk.names), numbers, strict=False)
             ):
-                yield name or unnamed(number), batch.letters(index).decode(errors="surrogateescape")
+                yield name or unnamed(number), chunk.letters(index).decode(errors="surrogateescape")
 
 
 ManyPatterns = (
@@ -76,8 +79,15 @@ def joined_patterns(patterns: Sequence[Any]) -> Patterns:
     return from_joined(np.frombuffer(letters, np.uint8), offsets, names)
 
 
-def one_pattern(letters: bytes) -> Iterator[Patterns]:
-    return _listed([letters])
+def paths_of(source: Any) -> list[str]:
+    """The files among these patterns or queries, which no output may replace."""
+    given = source[:_FIRST_CHUNK] if isinstance(source, list | tuple) else [source]
+    paths = (item.path if isinstance(item, PatternSource) else item for item in given)
+    return [
+        os.fspath(path)
+        for path in paths
+        if isinstance(path, str | os.PathLike) and "\0" not in str(path)
+    ]
 
 
 def _refuse_files(given: Sequence[Any], alphabet: Alphabet, source: object) -> None:
@@ -104,10 +114,15 @@ def _refuse_files(given: Sequence[Any], alphabet: Alphabet, source: object) -> N
         )
 
 
-def _rows_of(array: NDArray[Any]) -> Iterator[Patterns]:
+def _chunk_size(patterns: int, letters: int, sizes: Sizes) -> int:
+    """For patterns that are as long as these."""
+    fitting = _MOST_LETTERS * sizes.block_bytes * patterns // (letters + 1)
+    return min(sizes.chunk_patterns, fitting + 1)
+
+
+def _rows_of(array: NDArray[Any], limits: Sizes) -> Iterator[Patterns]:
     """An array of byte strings, or a matrix with a pattern to a row, read in place."""
-    step = min(BATCH_PATTERNS, BATCH_LETTERS * len(array) // (array.nbytes + 1) + 1)
-    for span in spans(len(array), step):
+    for span in spans(len(array), _chunk_size(len(array), array.nbytes, limits)):
         rows = np.ascontiguousarray(array[span])
         width = rows.nbytes // len(rows)
         sizes = np.strings.str_len(rows) if rows.ndim == 1 else np.full(len(rows), width)
@@ -115,59 +130,78 @@ def _rows_of(array: NDArray[Any]) -> Iterator[Patterns]:
         yield Patterns(addresses, sizes.astype(np.int64), no_names(len(rows)), rows)
 
 
-def pattern_batches(
-    patterns: Any, alphabet: Alphabet, qualities: bool = False
-) -> Iterator[Patterns]:
+def pattern_chunks(patterns: Any, how: Settings) -> Iterator[Patterns]:
     """Files are opened here and now, so that a wrong one is refused before there is any output."""
+    alphabet = how.alphabet or Alphabet.DNA
     if isinstance(patterns, str | bytes | bytearray | memoryview | os.PathLike):
         _refuse_files([patterns], alphabet, None)
         raise UsageError("expected several patterns but got one; put it in a list")
     sources = patterns if isinstance(patterns, list | tuple) else [patterns]
     if sources and all(isinstance(source, PatternSource) for source in sources):
-        return _counting_repeats(
-            itertools.chain(*(source._batches(alphabet, qualities) for source in sources))
-        )
-    if isinstance(patterns, np.ndarray) and (
+        if sum(source.path is not None for source in sources) > 1:  # which shows FASTQ, for mates
+            how = how._replace(qualities=True)
+        chunks = _counting_repeats([(source.path, source._chunks(how)) for source in sources])
+    elif isinstance(patterns, np.ndarray) and (
         (patterns.ndim == 1 and patterns.dtype.kind == "S")
         or (patterns.ndim == 2 and patterns.itemsize == 1)
     ):
-        return _within_limit(_rows_of(patterns))
-    given = patterns.items() if isinstance(patterns, Mapping) else patterns
-    return _listed(given, lambda first: _refuse_files(first, alphabet, patterns))
+        chunks = _within_limit(_rows_of(patterns, how.sizes))
+    else:
+        given = patterns.items() if isinstance(patterns, Mapping) else patterns
+        chunks = listed(given, how, lambda first: _refuse_files(first, alphabet, patterns))
+    return _numbered(chunks)
 
 
-def _counting_repeats(batches: Iterable[Patterns]) -> Iterator[Patterns]:
+def _numbered(chunks: Iterable[Patterns]) -> Iterator[Patterns]:
+    first = 0
+    for patterns in chunks:
+        yield patterns._replace(first=first)
+        first += patterns.size
+
+
+def _counting_repeats(sources: list[tuple[str | None, Iterator[Patterns]]]) -> Iterator[Patterns]:
     """Warn, at the end, of patterns that cannot be told apart by name. Only hashes are kept."""
-    hashes, example = GrowingArray(np.int64), ""
-    for batch in batches:
-        if len(batch.names.data) and hashes.size < _MOST_COMPARED:
-            own = name_hashes(batch.names)[np.diff(batch.names.offsets) > 0]
-            hashes.extend(own)
-            if not example and len(distinct(own)) < len(own):
-                names = (name_at(batch.names, again) for _, again in repeated_names(batch.names))
-                example = f", such as {next(filter(None, names), '')!r}"
-        yield batch
-    if repeats := hashes.size - len(distinct(hashes.values)):
+    hashes, example, first_reads, has_mates = GrowingArray(np.int64), "", dict[str, str](), False
+    for path, chunks in sources:
+        for number, chunk in enumerate(chunks):
+            if not number and path and chunk.qualities is not None:
+                name = re.sub("[/ ][12]\\b.*", "", name_at(chunk.names, 0))
+                if (other := first_reads.setdefault(name, path)) != path:
+                    has_mates = True
+                    warn(
+                        f"{other} and {path} look like the two files of paired reads; mates are "
+                        "searched singly, and not paired in the output"
+                    )
+            if len(chunk.names.data) and hashes.size < _MOST_COMPARED:
+                own = name_hashes(chunk.names)[np.diff(chunk.names.offsets) > 0]
+                is_early = hashes.size < _MOST_SEARCHED
+                hashes.extend(own)
+                if is_early and not example and len(distinct(own)) < len(own):
+                    names = (
+                        name_at(chunk.names, again) for _, again in repeated_names(chunk.names)
+                    )
+                    example = f", such as {next(filter(None, names), '')!r}"
+            yield chunk
+    if not has_mates and (repeats := hashes.size - len(distinct(hashes.values))):
         among = f" of the first {hashes.size:,}" if hashes.size >= _MOST_COMPARED else ""
         warn(
             f"{repeats:,}{among} pattern{'s have' if repeats > 1 else ' has'} the name of an "
-            f"earlier one{example}; "
-            "--full-names keeps whole headers"
+            f"earlier one{example}; --full-names keeps whole headers"
         )
 
 
-def _within_limit(batches: Iterable[Patterns]) -> Iterator[Patterns]:
-    for batch in batches:
-        if batch.sizes.max() > MAX_PATTERN_LENGTH:
+def _within_limit(chunks: Iterable[Patterns]) -> Iterator[Patterns]:
+    for chunk in chunks:
+        if chunk.sizes.max() > MAX_PATTERN_LENGTH:
             raise UsageError(TOO_LONG)
-        yield batch
+        yield chunk
 
 
-def _listed(
-    patterns: Iterable[Any], check_first: Callable[[list[Any]], object] = len
+def listed(
+    patterns: Iterable[Any], how: Settings, check_first: Callable[[list[Any]], object] = len
 ) -> Iterator[Patterns]:
     remaining = iter(patterns)
-    first, count = 0, _FIRST_BATCH
+    first, count = 0, min(_FIRST_CHUNK, how.sizes.chunk_patterns)
     while given := (
         patterns[first : first + count]  # A slice is several times as fast as iterating.
         if type(patterns) is list
@@ -176,10 +210,10 @@ def _listed(
         if not first:
             check_first(given)
         first += count
-        batch = (len(given) > _FIRST_BATCH and in_place(given)) or joined_patterns(given)
-        yield from _within_limit([batch])
-        # Patterns tend to be of one length, so this batch says how many make the next.
-        count = min(BATCH_PATTERNS, BATCH_LETTERS * batch.size // (int(batch.sizes.sum()) + 1) + 1)
+        chunk = (len(given) > _FIRST_CHUNK and in_place(given)) or joined_patterns(given)
+        yield from _within_limit([chunk])
+        # Patterns tend to be of one length, so this chunk says how many make the next.
+        count = _chunk_size(chunk.size, int(chunk.sizes.sum()), how.sizes)
         if type(patterns) is list and (left := len(patterns) - first) > 0:
-            # Equal batches keep threads busy to the end.
+            # Equal chunks keep threads busy to the end.
             count = -(-left // -(-left // count))

@@ -10,8 +10,9 @@ from ...runtime.files import is_index
 from ...text.alphabet import SEQUENCE_CHARACTERS, WHITESPACE, Alphabet
 from ...text.patterns import Patterns
 from ..messages import note
+from ..settings import Settings
 from ..tables.oligos import LABEL, Notation, NotationError, unknown_label, without_known_notation
-from .given import PatternSource, pattern_batches
+from .given import PatternSource, listed
 
 _HAS_SUFFIX = re.compile(r"\.[a-z][a-z0-9]{1,4}$")
 
@@ -55,11 +56,12 @@ class _Typed(PatternSource):
     def __init__(self, patterns: Iterable[str]) -> None:
         self._patterns = [patterns] if isinstance(patterns, str) else list(patterns)
 
-    def _batches(self, alphabet: Alphabet | None, qualities: bool) -> Iterator[Patterns]:
-        alphabet = alphabet or Alphabet.DNA
+    def _chunks(self, how: Settings) -> Iterator[Patterns]:
+        alphabet = how.alphabet or Alphabet.DNA
         notation = Notation("the typed patterns", alphabet is Alphabet.DNA)
-        return pattern_batches(
-            [checked(text, alphabet, notation) for text in self._patterns], alphabet
+        return listed(
+            [checked(text, alphabet, notation) for text in self._patterns],
+            how._replace(alphabet=alphabet),
         )
 
 

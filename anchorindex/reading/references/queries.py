@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...errors import InputError
+from ...limits import Sizes
 from ...text.alphabet import Alphabet, Census
 from ...text.reference import Chunk, Reference, ReferenceBuilder
 from ..inputs import Input
@@ -11,8 +12,6 @@ from ..letters import is_bare_sequence
 from ..settings import FileOptions, settings_of
 from .opening import inputs_of, normal_source
 
-BATCH_LETTERS = 1 << 22
-_BATCH_RECORDS = 1 << 18
 _CONVINCING = 200  # letters, with which a query is sure to be DNA or protein
 
 
@@ -41,21 +40,26 @@ def _checked(source: Input, alphabet: Alphabet) -> Iterator[Chunk]:
         yield chunk
 
 
-def read_queries(source: Any, alphabet: Alphabet, options: FileOptions) -> Iterator[Reference]:
+def read_queries(
+    source: Any, alphabet: Alphabet, options: FileOptions, sizes: Sizes
+) -> Iterator[Reference]:
     """A missing file is reported at once. Names may repeat, as those of paired reads do."""
     named = _named(source)
     is_empty = isinstance(named, list | tuple) and not named
     return _batches(
         () if is_empty else inputs_of(normal_source(named), settings_of(alphabet, options)),
         alphabet,
+        sizes,
     )
 
 
-def _batches(inputs: Iterable[Input], alphabet: Alphabet) -> Iterator[Reference]:
+def _batches(inputs: Iterable[Input], alphabet: Alphabet, sizes: Sizes) -> Iterator[Reference]:
     builder, letters, records = ReferenceBuilder(alphabet), 0, 0
     for source in inputs:
         for chunk in _checked(source, alphabet):
-            if len(chunk.starts) and (letters >= BATCH_LETTERS or records >= _BATCH_RECORDS):
+            if len(chunk.starts) and (
+                letters >= sizes.block_bytes or records >= sizes.round_patterns
+            ):
                 cut = chunk.starts[0]
                 builder.add(Chunk.continuing(chunk.letters[:cut], chunk.skipped))
                 chunk = Chunk(chunk.letters[cut:], chunk.starts - cut, chunk.names, chunk.lines)

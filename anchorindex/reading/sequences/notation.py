@@ -35,6 +35,13 @@ def _is_plain(block: Bytes, plain: Bytes) -> int:
     return 1
 
 
+def is_plain(block: Bytes, is_dna: bool) -> bool:
+    """Whether no sequence of this block can hold notation."""
+    plain = np.zeros(256, np.uint8)
+    plain[list(_PLAIN_DNA if is_dna else _PLAIN_PROTEIN)] = 1
+    return bool(_is_plain(block, plain))
+
+
 def _whole_records(blocks: Iterable[bytes], opening: bytes) -> Iterator[bytes]:
     held: list[bytes] = []
     for block in blocks:
@@ -49,9 +56,7 @@ def without_notation(
     label: str, blocks: Iterable[bytes], is_dna: bool, is_fasta: bool
 ) -> Iterator[bytes]:
     """Line for line. What is not understood stays, for the parser to refuse or to skip."""
-    plain = np.zeros(256, np.uint8)
-    plain[list(_PLAIN_DNA if is_dna else _PLAIN_PROTEIN)] = 1
     notation = Notation(label, is_dna)
     for block in _whole_records(blocks, b">" if is_fasta else b""):
-        is_plain = _is_plain(np.frombuffer(block, np.uint8), plain)
-        yield block if is_plain else notation.dropped_from_lines(block, None, is_fasta)
+        is_bare = is_plain(np.frombuffer(block, np.uint8), is_dna)
+        yield block if is_bare else notation.dropped_from_lines(block, None, is_fasta)

@@ -178,6 +178,8 @@ def parse_block(block: Bytes, rules: Rules, state: Ints, parsed: Parsed) -> int:
         elif kind == COMMENT:
             place = _SKIPPING
         elif syntax == LINES or byte == marker:
+            if records == len(parsed.starts):
+                break
             if syntax == LINES:
                 parsed.name_offsets[records + 1] = 0
                 entered = _enter_line(block, index, rules, line, state)

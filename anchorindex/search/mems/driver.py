@@ -1,34 +1,33 @@
 """Stream the matches of any number of queries, in order and in bounded memory."""
 
+import functools
 import itertools
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...built import BuiltIndex
 from ...errors import UsageError
-from ...limits import MAX_TEXT_LENGTH, check_range
-from ...runtime.arrays import groups_within, ints, take
+from ...limits import MAX_TEXT_LENGTH, Sizes, check_range
+from ...runtime.arrays import groups_within, take
 from ...runtime.radix import order_of
-from ...runtime.threads import spans, stream_map, with_first
+from ...runtime.threads import Workers, spans, with_first
 from ...sampling.catalogue import SchemeChoice
 from ...sampling.scheme import window_count
 from ...sorting.building import build_index
 from ...text.reference import Records, Reference
-from ..lookup import Band, candidates
+from ..codes import PATTERN_SHIFT
+from ..lookup.candidates import Leads, candidates
 from .extending import Matches, extended, join_matches
 from .occurrences import rare_in_reference, unique_in_query
-from .probing import look_up
+from .probing import Prober, probes_in
 from .strands import Strands, strands_of
 
 UNIQUE_MODES = ("no", "reference", "both")
 MOST_OCCURRENCES = 1 << 24
 
-_TASK_ANCHORS = 1 << 15  # about; each has one or two probes
-_TASK_PLACES = range(1 << 16, 1 << 21)
-_CANDIDATES_AT_ONCE = 1 << 20
+_MOST_PLACES = 1 << 21  # of a task
 
 
 class MemOptions(NamedTuple):
@@ -37,6 +36,7 @@ class MemOptions(NamedTuple):
     threads: int = 1
     unique: str = "no"
     max_occurrences: int | None = None
+    sizes: Sizes = Sizes()
 
     def checked(self) -> "MemOptions":
         if self.unique not in UNIQUE_MODES:
@@ -67,47 +67,50 @@ def query_batches(batches: Iterable[Reference], options: MemOptions) -> Iterator
 
 
 def _in_span(
-    index: BuiltIndex, strands: Strands, span: slice, min_length: int
+    prober: Prober, strands: Strands, options: MemOptions, workers: Workers, span: slice
 ) -> Iterable[Matches]:
-    """Few are found here, on a worker thread; many only as they are read, a part at a time."""
+    """Few are found at once; many only as they are read, a part at a time."""
+    index, length, sizes = prober.index, options.min_length, options.sizes
     if not index.anchors or span.start == span.stop:
         return []
-    duties, ranges, columns = look_up(index, strands, span, min_length)
+    probes, starts = probes_in(index.scheme, strands, span, length)
+    shares, places = len(starts.anchors) // (4 * sizes.chunk_patterns), span.stop - span.start
+    if shares > 1 and places > 1:  # as where every position is an anchor
+        smaller = spans(span.stop, -(-places // shares), span.start)
+        in_span = functools.partial(_in_span, prober, strands, options, workers)
+        return itertools.chain.from_iterable(workers.map(in_span, smaller))
+    starts, ranges, tables = prober.look_up(strands, probes, starts)
 
-    def of(probes: slice | NDArray[np.bool_], places: range) -> Matches:
-        own, band = take(duties, probes), Band(0, index.reference.text.length, ints(0))
-        found = candidates(columns, take(ranges, probes), own.anchors - own.lasts, band)
-        return extended(index.reference, strands, own, min_length, found, places)
+    def at(places: range) -> Matches:
+        chosen = (starts.lasts >= places.start) & (starts.firsts < places.stop)
+        which = slice(None) if chosen.all() else chosen
+        own, everywhere = take(starts, which), range(index.reference.text.length)
+        leads = Leads(np.arange(len(own.anchors)) << PATTERN_SHIFT, own.anchors, own.lasts)
+        found = candidates(tables, take(ranges, which), leads, everywhere, sizes.candidates // 8)
+        return extended(index.reference, strands, own, length, found, places)
 
-    if ranges.sizes.sum() <= _CANDIDATES_AT_ONCE:
-        return [of(slice(None), range(span.start, span.stop))]
-    order = order_of(duties.firsts)
-    cuts = [
-        int(duties.firsts[order[group.start]])
-        for group in groups_within(ranges.sizes[order], _CANDIDATES_AT_ONCE)
-    ]
-    parts = itertools.pairwise(sorted({*cuts, span.stop}))
-    return (
-        of((duties.lasts >= low) & (duties.firsts < high), range(low, high)) for low, high in parts
-    )
+    if ranges.sizes.sum() <= 2 * sizes.candidates:
+        return [at(range(span.start, span.stop))]
+    order = order_of(starts.firsts)
+    groups = groups_within(ranges.sizes[order], 2 * sizes.candidates)
+    cuts = sorted({span.stop, *(int(starts.firsts[order[group.start]]) for group in groups)})
+    return workers.map(at, itertools.starmap(range, itertools.pairwise(cuts)))
 
 
 def all_matches(
-    index: BuiltIndex, batches: Iterable[QueryBatch], options: MemOptions
+    index: BuiltIndex, batches: Iterable[QueryBatch], options: MemOptions, workers: Workers
 ) -> Iterator[tuple[QueryBatch, Iterator[Matches]]]:
     """Each batch with its matches. Threads share spans of places, across batches."""
-    length, scheme = options.min_length, index.scheme
-    wanted = _TASK_ANCHORS * (scheme.min_length + 1) // (2 * scheme.orders)
-    size = min(max(wanted, _TASK_PLACES.start), _TASK_PLACES.stop)
+    length, scheme, prober = options.min_length, index.scheme, Prober(index, options.sizes)
+    size = options.sizes.chunk_patterns * (scheme.min_length + 1) // scheme.orders + 1
     tasks = (
         (batch, span)
         for batch in batches
-        for span in spans(window_count(batch.strands.text.length, length), size) or [slice(0, 0)]
+        for span in spans(window_count(batch.strands.text.length, length), min(size, _MOST_PLACES))
+        or [slice(0, 0)]
     )
-    done = stream_map(
-        lambda task: (task[0], _in_span(index, task[0].strands, task[1], length)),
-        tasks,
-        options.threads,
+    done = workers.map(
+        lambda task: (task[0], _in_span(prober, task[0].strands, options, workers, task[1])), tasks
     )
     for _, group in itertools.groupby(done, lambda result: result[0].first):
         (batch, _), results = with_first(group)

@@ -19,8 +19,8 @@ from ...text.words import (
     prefetch_around,
     word_at,
 )
-from ..checking import Candidates
-from .probing import Duties
+from ..codes import PATTERN_SHIFT, start_of
+from .probing import Starts
 from .strands import Strands
 
 _LOOKAHEAD = 32
@@ -95,24 +95,24 @@ def _match_length(
 
 @inline
 def _keep_promising(
-    text: PackedText, query: PackedText, duties: Duties, min_length: int, found: Candidates
+    text: PackedText, query: PackedText, starts: Starts, min_length: int, found: Ints
 ) -> int:
     """Move the candidates that may reach `min_length` to the front, and return their number.
 
     In a family of repeats most fall short. One word before and two after tell that without a
     branch; where those all agree, the match is taken to go on.
     """
-    word, kept, last = 64 >> text.shift, 0, len(found.starts) - 1
+    word, kept, last = 64 >> text.shift, 0, len(found) - 1
     for index in range(last + 1):
-        prefetch_around(text, found.starts[min(index + _LOOKAHEAD, last)])
-        probe, start = found.owners[index], found.starts[index]
-        place, spare = duties.lasts[probe], duties.lasts[probe] - duties.firsts[probe]
+        prefetch_around(text, start_of(found[min(index + _LOOKAHEAD, last)]))
+        probe, start = found[index] >> PATTERN_SHIFT, start_of(found[index])
+        place, spare = starts.lasts[probe], starts.lasts[probe] - starts.firsts[probe]
         behind = word_at(text, start - word) ^ word_at(query, place - word)
         near = word_at(text, start) ^ word_at(query, place)
         far = word_at(text, start + word) ^ word_at(query, place + word)
         before = choose(behind != 0, min(trailing_zeros(behind) >> text.shift, spare), spare)
         after = choose(near != 0, leading_zeros(near), 64 + leading_zeros(far)) >> text.shift
-        found.owners[kept], found.starts[kept] = probe, start
+        found[kept] = found[index]
         kept += (before + after >= min_length) | (near | far == 0)
     return kept
 
@@ -122,17 +122,17 @@ def _extend(
     text: PackedText,
     stretches: Stretches,
     query: Strands,
-    duties: Duties,
+    starts: Starts,
     min_length: int,
-    found: Candidates,
+    found: Ints,
     memo: Ints,
     matches: Matches,
 ) -> int:
-    """A candidate is where its probe's piece may start. Returns the number of matches written."""
+    """A candidate is a probe, and where its piece may start. Returns the number of matches."""
     count = 0
-    for index in range(_keep_promising(text, query.text, duties, min_length, found)):
-        probe, start = found.owners[index], found.starts[index]
-        place, spare = duties.lasts[probe], duties.lasts[probe] - duties.firsts[probe]
+    for index in range(_keep_promising(text, query.text, starts, min_length, found)):
+        probe, start = found[index] >> PATTERN_SHIFT, start_of(found[index])
+        place, spare = starts.lasts[probe], starts.lasts[probe] - starts.firsts[probe]
         own, other = stretch_at(query.stretches, place), stretch_at(stretches, start)
         room = min(place - query.stretches.starts[own], start - stretches.starts[other])
         before = common_suffix(text, start, query.text, place, min(room, spare + 1))
@@ -150,9 +150,9 @@ def _extend(
 def extended(
     reference: Reference,
     strands: Strands,
-    duties: Duties,
+    starts: Starts,
     min_length: int,
-    found: Iterable[Candidates],
+    found: Iterable[tuple[Ints, bool]],
     places: range,
 ) -> Matches:
     """The matches that start at these places, each once, by place, record and start."""
@@ -162,9 +162,9 @@ def extended(
         np.zeros(_MEMO_SLOTS, np.int64),
         [],
     )
-    for some in found:
-        room = no_matches(len(some.starts))
-        count = _extend(text, stretches, strands, duties, min_length, some, memo, room)
+    for some, _ in found:
+        room = no_matches(len(some))
+        count = _extend(text, stretches, strands, starts, min_length, some, memo, room)
         parts.append(Matches._make(column[:count].copy() for column in room))
     matches = join_matches(parts)  # For now with stretches for records, and packed positions.
     keys = (matches.places - places.start) << 40 | matches.starts

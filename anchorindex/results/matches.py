@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .results import SHOWN_ROWS, categorical, import_pandas, strand_column, summary
-from .runtime.arrays import Ints, Signs, joined
-from .search.mems.driver import MemOptions, QueryBatch, wanted_matches
-from .search.mems.extending import Matches, no_matches
-from .text.names import each_name, join_names, no_names
-from .text.reference import Records
+from ..runtime.arrays import Ints, Signs, joined
+from ..search.mems.driver import MemOptions, QueryBatch, wanted_matches
+from ..search.mems.extending import Matches, no_matches
+from ..text.names import each_name, join_names, no_names
+from ..text.reference import Records
+from .hits import SHOWN_ROWS, categorical, import_pandas, strand_column, summary
 
 if TYPE_CHECKING:
     import pandas as pd

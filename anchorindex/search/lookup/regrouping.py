@@ -4,39 +4,38 @@ Neither table can narrow such a probe. When several probes share one large range
 entries once by their *other* side gives each of them a small range again.
 """
 
-import functools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..built import BuiltIndex
-from ..runtime.arrays import Bytes, GrowingArray, Ints, ints, take
-from ..runtime.jit import kernel
-from ..runtime.primitives import store_word
-from ..text.words import GOLDEN_RATIO, PackedText, first_letters, side_word
-from .lookup import REGROUPED, columns_of, positions_in
+from ...built import CROWD, BuiltIndex
+from ...limits import Sizes
+from ...runtime.arrays import Bytes, GrowingArray, Ints, take
+from ...runtime.jit import kernel
+from ...runtime.primitives import store_word
+from ...text.words import GOLDEN_RATIO, PackedText, first_letters, side_word
+from .candidates import REGROUPED, positions_in
 from .ranges import BY_SUFFIX, Probes, Ranges
 
-_LARGE = 64  # entries
 _LEAST_USES = 12  # Sorting an entry costs about as much as checking it this often.
-_LEAST_WORK = 1 << 15  # checks, which cost what the calls here do
-_MOST_ENTRIES = 1 << 22  # for one batch
+_MOST_ENTRIES = 1 << 22  # for one chunk
 _MOST_WORDS = 8  # of a side to sort by
 
 
-def shared_ranges(ranges: Ranges) -> Iterator[Ints]:
+def shared_ranges(ranges: Ranges, least_work: int) -> Iterator[Ints]:
     """The probes of each range that is worth sorting."""
-    large = np.flatnonzero(ranges.sizes > _LARGE)
-    if len(large) < _LEAST_USES:
+    large = np.flatnonzero(ranges.sizes > max(CROWD, least_work >> 9))
+    least_uses = min(_LEAST_USES, least_work)
+    if len(large) < least_uses or ranges.sizes[large].sum() < least_work:
         return
     firsts, sizes = ranges.lows[large] << 1 | ranges.tables[large], ranges.sizes[large]
     order = (firsts + sizes * GOLDEN_RATIO).argsort()  # One hash sorts faster than two columns.
     firsts, sizes = firsts[order], sizes[order]
     starts = np.flatnonzero(np.diff(firsts, prepend=-1) | np.diff(sizes, prepend=-1))
     uses = np.diff(starts, append=len(large))
-    worthwhile = (uses >= _LEAST_USES) & (uses * sizes[starts] >= _LEAST_WORK)
+    worthwhile = (uses >= least_uses) & (uses * sizes[starts] >= least_work)
     for start, count in zip(starts[worthwhile], uses[worthwhile], strict=True):
         yield large[order[start : start + count]]
 
@@ -82,19 +81,16 @@ class BySide:
         return lows, self._sorted.searchsorted(self._sides(text, anchors, lengths, -1), "right")
 
 
-def regroup(index: BuiltIndex, probes: Probes, ranges: Ranges) -> Ints:
+def regroup(index: BuiltIndex, probes: Probes, ranges: Ranges, sizes: Sizes) -> Ints:
     """Narrow ranges in place. Returns the positions of the REGROUPED table that they point to."""
     text, regrouped = index.reference.text, GrowingArray(np.int64, 0)
-    columns = functools.cache(lambda: columns_of(index, ints(0)))
-    for sharing in shared_ranges(ranges):
+    for sharing in shared_ranges(ranges, sizes.shared_range):
         table, low, size = (int(column[sharing[0]]) for column in ranges[:3])
         if regrouped.size + size > _MOST_ENTRIES:
             continue
         leftward, (_, starts, stops, anchors, _) = table == BY_SUFFIX, take(probes, sharing)
         lengths = anchors + 1 - starts if leftward else stops - anchors
-        by_side = BySide(
-            text, positions_in(columns(), table, low, size), leftward, int(lengths.max())
-        )
+        by_side = BySide(text, positions_in(index, table, low, size), leftward, int(lengths.max()))
         lows, highs = by_side.matching(probes.text, anchors, lengths)
         gains = 2 * (highs - lows) < size
         if len(helped := sharing[gains]):

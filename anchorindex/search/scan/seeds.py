@@ -6,23 +6,25 @@ part has fewer mismatches than its share. In each part it takes a *window* of se
 at a multiple of `stride`. The seeds are those substrings, in every form that their part allows:
 with each member of a special letter, and with up to that many mismatches.
 
+More than M + 1 parts are all exact, and give a candidate votes, as pieces do for the lookup.
 With seeds of no letters, every position is a candidate for every query.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..runtime.arrays import Bytes, Ints, ints, take
-from ..runtime.jit import inline, kernel
-from ..runtime.primitives import LOCAL_INTS, local_ints, shift_right
-from ..text.words import GOLDEN_RATIO, PackedText, first_letters, letter_at, word_at
-from .letter_sets import Tolerance, accepts, is_special, next_special
-from .queries import Queries
+from ...runtime.arrays import Bytes, Ints, ints, take
+from ...runtime.jit import inline, kernel
+from ...runtime.primitives import LOCAL_INTS, local_ints, shift_right
+from ...text.words import GOLDEN_RATIO, PackedText, first_letters, letter_at, word_at
+from ..codes import PATTERN_SHIFT
+from ..letter_sets import Tolerance, accepts, is_special, next_special
+from ..queries import Queries, query_start
 
 MOST_ERRORS = 3  # in a seed that has letters
 MOST_STRIDE = 64  # below LOCAL_INTS, which holds the costs of one window
-OFFSET_BITS = 30  # An *entry* is query << OFFSET_BITS | the seed's offset in it.
 _COUNTLESS = 1 << 40
 _SKETCH_BITS = 18
 _SKETCHED = 1 << 15  # positions of the text, and as many of the queries
@@ -39,9 +41,27 @@ class Plan(NamedTuple):
 EVERY_POSITION = Plan(1, 0, 1)
 
 
+class Seeding(NamedTuple):
+    """Queries that share a plan."""
+
+    plan: Plan
+    codes: Ints
+    windows: Ints  # a row for each query: where the window of each part starts in it
+    totals: Ints  # the number of its seeds
+
+    def only(self, which: slice | NDArray[np.bool_]) -> "Seeding":
+        return take(self, which)
+
+
+class Seeds(NamedTuple):
+    words: Ints  # with zeros after the letters
+    entries: NDArray[np.uint32]  # their substring's number times four, plus their differences
+    codes: Ints  # by substring: that of its query, with its offset for a start
+
+
 @inline
-def errors_of(mismatches: int, parts: int, part: int) -> int:
-    return (mismatches + 1) // parts - 1 + (part < (mismatches + 1) % parts)
+def errors_of(distance: int, parts: int, part: int) -> int:
+    return max(0, (distance + 1) // parts - 1 + (part < (distance + 1) % parts))
 
 
 @inline
@@ -60,14 +80,14 @@ def _add_to_sketch(
             sketch[counter] = min(sketch[counter] + 1, 255)
 
 
-def sketch_seeds(text: PackedText, queries: Queries, seed_length: int) -> Bytes:
+def sketch_seeds(text: PackedText, queries: Queries, patterns: Ints, seed_length: int) -> Bytes:
     """How often strings of this length occur in samples of the text and of the queries, by hash."""
     sketch = np.zeros(1 << _SKETCH_BITS, np.uint8)
     runs, reach = _SKETCHED // _SKETCHED_RUN, _SKETCHED_RUN + seed_length
     starts = np.arange(0, text.length, max(reach, text.length // runs))
     _add_to_sketch(text, starts, np.minimum(starts + reach, text.length), seed_length, sketch)
-    _, starts, stops, _ = take(queries, spread(len(queries.starts), runs))
-    _add_to_sketch(queries.text, starts, np.minimum(starts + reach, stops), seed_length, sketch)
+    _, starts, lengths, _ = take(queries, patterns[spread(len(patterns), runs)])
+    _add_to_sketch(queries.text, starts, starts + np.minimum(reach, lengths), seed_length, sketch)
     return sketch
 
 
@@ -133,29 +153,27 @@ def _best_window(
 
 @kernel
 def _choose_windows(
-    queries: Queries, tolerance: Tolerance, plan: Plan, sketch: Bytes, windows: Ints, totals: Ints
+    queries: Queries, tolerance: Tolerance, sketch: Bytes, seeding: Seeding
 ) -> None:
+    plan, codes, windows, totals = seeding
     for query in range(len(totals)):
-        origin, length = queries.starts[query], queries.stops[query] - queries.starts[query]
-        totals[query] = 0
+        origin = query_start(queries, codes[query])
+        length, totals[query] = queries.lengths[codes[query] >> PATTERN_SHIFT], 0
         for part in range(plan.parts):
-            start, stop = (
-                origin + part * length // plan.parts,
-                origin + (part + 1) * length // plan.parts,
-            )
-            errors = errors_of(tolerance.mismatches, plan.parts, part)
+            start = origin + part * length // plan.parts
+            stop = origin + (part + 1) * length // plan.parts
+            errors = errors_of(tolerance.distance, plan.parts, part)
             window, forms = _best_window(queries.text, tolerance, plan, sketch, start, stop, errors)
-            windows[query * plan.parts + part] = window
+            windows[query * plan.parts + part] = window - origin
             totals[query] = min(totals[query] + forms, _COUNTLESS)
 
 
 def choose_windows(
-    queries: Queries, tolerance: Tolerance, plan: Plan, sketch: Bytes
-) -> tuple[Ints, Ints]:
-    """Where the windows of each query's parts start, as a row, and each query's number of seeds."""
-    windows, totals = ints(len(queries.starts) * plan.parts), ints(len(queries.starts))
-    _choose_windows(queries, tolerance, plan, sketch, windows, totals)
-    return windows.reshape(-1, plan.parts), totals
+    queries: Queries, tolerance: Tolerance, plan: Plan, codes: Ints, sketch: Bytes
+) -> Seeding:
+    seeding = Seeding(plan, codes, np.empty((len(codes), plan.parts), np.int64), ints(len(codes)))
+    _choose_windows(queries, tolerance, sketch, seeding)
+    return seeding
 
 
 @inline
@@ -166,7 +184,7 @@ def _append_forms(
     length: int,
     errors: int,
     words: Ints,
-    used: Ints,
+    used: NDArray[np.uint32],
     count: int,
 ) -> int:
     """Invariant: words[first:count] are the forms that vary only the letters so far, and `used`
@@ -194,19 +212,28 @@ def _append_forms(
 
 
 @kernel
-def list_seeds(
-    queries: Queries, tolerance: Tolerance, plan: Plan, windows: Ints, words: Ints, entries: Ints
-) -> None:
-    """Each seed as a word with zeros after its letters, and its entry."""
-    count = 0
-    for query in range(len(queries.starts)):
+def list_seeds(queries: Queries, tolerance: Tolerance, seeding: Seeding, seeds: Seeds) -> int:
+    """Returns the largest offset."""
+    plan, count, reach, substring = seeding.plan, 0, 0, 0
+    for query in range(len(seeding.codes)):
+        code = seeding.codes[query]
         for part in range(plan.parts):
-            errors = errors_of(tolerance.mismatches, plan.parts, part)
-            window = windows[query * plan.parts + part]
-            for start in range(window, window + plan.stride):
-                first = count
+            errors = errors_of(tolerance.distance, plan.parts, part)
+            window = seeding.windows[query * plan.parts + part]
+            for offset in range(window, window + plan.stride):
+                first, start = count, query_start(queries, code) + offset
                 count = _append_forms(
-                    queries.text, tolerance, start, plan.seed_length, errors, words, entries, count
+                    queries.text,
+                    tolerance,
+                    start,
+                    plan.seed_length,
+                    errors,
+                    seeds.words,
+                    seeds.entries,
+                    count,
                 )
                 for seed in range(first, count):
-                    entries[seed] = query << OFFSET_BITS | start - queries.starts[query]
+                    seeds.entries[seed] |= substring << 2
+                seeds.codes[substring] = code | offset << 1
+                reach, substring = max(reach, offset), substring + 1
+    return reach

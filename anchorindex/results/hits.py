@@ -2,37 +2,34 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from .errors import MissingPackageError, UsageError
-from .runtime.arrays import Bytes, Ints, Signs, ints, joined, offsets_of
-from .search.answers import (
+from ..errors import MissingPackageError, UsageError
+from ..runtime.arrays import Bytes, Ints, Signs, ints, joined
+from ..search.base import (
     AMBIGUOUS,
     CUT,
     EMPTY,
     SCANNED,
     SKIPPED,
-    Answer,
-    GenomeCounts,
-    HitColumns,
-    Searched,
-    empty_hits,
+    Rows,
+    joined_rows,
     smallest_advice,
 )
-from .search.options import Options
-from .text.names import NameTable, each_name, join_names, no_names, unnamed
-from .text.patterns import Patterns
-from .text.reference import Records
+from ..search.codes import patterns_of
+from ..search.options import Options
+from ..search.pipeline import Part
+from ..text.names import NameTable, each_name, each_text, join_names, no_names, unnamed
+from ..text.reference import Records
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-Part = TypeVar("Part")
 SHOWN_ROWS = 3  # by a repr
 
 
@@ -64,28 +61,29 @@ class Notes(NamedTuple):
 
 
 class PatternFacts(NamedTuple):
-    """What results keep of a batch of patterns."""
+    """What results keep of their patterns."""
 
     first: int
     names: NameTable
     lengths: Ints
-    flags: Bytes  # empty while more hits of this batch are to come
+    flags: Bytes  # empty while more hits of its pattern are to come
     faster_min_length: int
 
     @classmethod
-    def of(cls, searched: Searched) -> "PatternFacts":
-        first, patterns, lengths, flags, advice = searched
-        return cls(first, patterns.names, lengths, flags, advice)
+    def of(cls, part: Part) -> "PatternFacts":
+        patterns, advice = part.patterns, part.search.faster_min_length
+        return cls(patterns.first, patterns.names, part.lengths, part.flags, advice)
 
     @classmethod
-    def joined(cls, batches: Sequence["PatternFacts"]) -> "PatternFacts":
-        """Of all the batches of a search."""
+    def joined(cls, parts: Iterable["PatternFacts"]) -> "PatternFacts":
+        """Of all the parts of a search."""
+        whole = [facts for facts in parts if len(facts.flags)]
         return cls(
             0,
-            join_names([facts.names for facts in batches]),
-            joined([facts.lengths for facts in batches]),
-            np.concatenate([np.empty(0, np.uint8), *(facts.flags for facts in batches)]),
-            smallest_advice(facts.faster_min_length for facts in batches),
+            join_names([facts.names for facts in whole]),
+            joined([facts.lengths for facts in whole]),
+            np.concatenate([np.empty(0, np.uint8), *(facts.flags for facts in whole)]),
+            smallest_advice(*(facts.faster_min_length for facts in whole)),
         )
 
     def notes(self) -> Notes:
@@ -126,9 +124,7 @@ class HitContext(NamedTuple):
 
     patterns: PatternFacts
     records: Records
-    mismatches: Ints | None  # None for an exact search
-    matched: NameTable | None
-    letters: Patterns | None = None  # of the batch, while it is being streamed
+    more: dict[str, Any]  # as in `Rows`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -155,15 +151,15 @@ class Hits:
 
     @functools.cached_property
     def mismatches(self) -> Ints:
-        counts = context_of(self).mismatches
+        counts = context_of(self).more.get("distance")
         return np.zeros(len(self), np.int64) if counts is None else counts
 
     @functools.cached_property
     def matched(self) -> list[str]:
         """The text of each hit as its pattern reads it, with mismatched letters in lower case."""
-        if (letters := context_of(self).matched) is None:
+        if (letters := context_of(self).more.get("matched")) is None:
             raise UsageError("these hits came without their letters; search with matched=True")
-        return list(each_name(letters))
+        return list(each_text(letters))
 
     @property
     def notes(self) -> Notes:
@@ -178,15 +174,11 @@ class Hits:
             "end": self.end,
             "strand": strand_column(self.strand),
         }
-        if context.mismatches is not None:
-            columns["mismatches"] = context.mismatches
-        if context.matched is not None:
+        if "distance" in context.more:
+            columns["mismatches"] = self.mismatches
+        if "matched" in context.more:
             columns["matched"] = self.matched
         return import_pandas().DataFrame(columns)
-
-    def __getstate__(self) -> dict[str, Any]:
-        context = vars(self).get("_context")  # The letters are addresses in this process.
-        return vars(self) | {"_context": context and context._replace(letters=None)}
 
     def __repr__(self) -> str:
         columns = (
@@ -210,20 +202,33 @@ def context_of(hits: Hits) -> HitContext:
     return context
 
 
-def hits_from(
-    columns: HitColumns,
-    patterns: PatternFacts,
-    records: Records,
-    options: Options,
-    letters: Patterns | None = None,
-) -> Hits:
-    matched = None
-    if options.matched:
-        matched = NameTable(
-            columns.matched, offsets_of(patterns.lengths[columns.pattern - patterns.first])
-        )
-    mismatches = None if options.is_exact else columns.mismatches
-    return Hits(*columns[:4], _context=HitContext(patterns, records, mismatches, matched, letters))
+def hits_in(part: Part, records: Records) -> Hits:
+    rows = part.search.rows(part.block)
+    return Hits(*rows[:4], _context=HitContext(PatternFacts.of(part), records, rows.more))
+
+
+def hit_tuples(hits: Hits, name_of: Callable[[int], str]) -> list[Hit]:
+    columns = (column.tolist() for column in (hits.record, hits.start, hits.end, hits.strand))
+    found = [
+        Hit(name_of(record), start, end, "+" if strand > 0 else "-")
+        for record, start, end, strand in zip(*columns, strict=True)
+    ]
+    if "distance" in context_of(hits).more:
+        for hit, mismatches in zip(found, hits.mismatches.tolist(), strict=True):
+            hit.mismatches = mismatches
+    return found
+
+
+def joined_hits(parts: Sequence[Hits], records: Records, options: Options) -> Hits:
+    contexts = [context_of(hits) for hits in parts]
+    rows = [
+        Rows(h.pattern, h.record, h.start, h.strand, c.more)
+        for h, c in zip(parts, contexts, strict=True)
+    ]
+    none = {name: no_names(0) for name in options.texts} | dict.fromkeys(options.numbers, ints(0))
+    whole = joined_rows(rows or [Rows(ints(0), ints(0), ints(0), np.empty(0, np.int8), none)])
+    facts = PatternFacts.joined(context.patterns for context in contexts)
+    return Hits(*whole[:4], _context=HitContext(facts, records, whole.more))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -257,32 +262,17 @@ class Counts:
         return summary("Counts", len(self), rows)
 
 
-def _with_facts(
-    searched: Searched, parts: Iterator[Part], nothing: Part
-) -> Iterator[tuple[Part, PatternFacts]]:
-    """At least one for a batch. Its notes come with the last, since only then are they known."""
-    facts = PatternFacts.of(searched)
-    part = next(parts, nothing)
-    for following in parts:
-        yield part, facts._replace(flags=facts.flags[:0], faster_min_length=0)
-        part = following
-    yield part, facts
-
-
-def streamed_hits(answer: Answer, records: Records, options: Options) -> Iterator[Hits]:
-    placed = (piece.placed(empty_hits(piece.size)) for piece in answer.hits if piece.size)
-    for columns, facts in _with_facts(answer.searched, placed, empty_hits()):
-        yield hits_from(columns, facts, records, options, answer.searched.patterns)
-
-
-def genome_counts(
-    searched: Searched, parts: Iterable[GenomeCounts], names: NameTable
-) -> Iterator[Counts]:
-    filled, nothing = (
-        (part for part in parts if len(part.hits)),
-        GenomeCounts(ints(0), ints(0), ints(0)),
+def counts_in(part: Part, genome_names: NameTable) -> Counts:
+    search = part.search
+    codes, genomes, counts = part.block.reshape(-1, 3).T.copy()
+    patterns = search.patterns.first + patterns_of(codes)
+    return Counts(
+        patterns,
+        genomes if search.options.by_genome else None,
+        counts,
+        PatternFacts.of(part),
+        genome_names,
     )
-    return (Counts(*part, facts, names) for part, facts in _with_facts(searched, filled, nothing))
 
 
 def joined_counts(parts: Sequence[Counts], names: NameTable) -> Counts:
@@ -290,18 +280,4 @@ def joined_counts(parts: Sequence[Counts], names: NameTable) -> Counts:
         joined([getattr(part, column) for part in parts])
         for column in ("pattern", "genome", "count")
     )
-    facts = PatternFacts.joined([part._patterns for part in parts if len(part._patterns.flags)])
-    return Counts(patterns, genomes, counts, facts, names)
-
-
-def counts_from(searched: Searched, counts: Ints, options: Options) -> Counts:
-    if options.max_hits is not None:
-        searched.flags[counts > options.max_hits] |= CUT
-        counts = np.minimum(counts, options.max_hits)
-    return Counts(
-        searched.first + np.arange(len(counts)),
-        None,
-        counts,
-        PatternFacts.of(searched),
-        no_names(0),
-    )
+    return Counts(patterns, genomes, counts, PatternFacts.joined(p._patterns for p in parts), names)

@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from ..runtime.arrays import Ints, ints, take
-from ..runtime.jit import kernel
-from ..runtime.primitives import load_word, shift_right
-from ..runtime.threads import spans
-from ..text.layout import Stretches, stretch_at
-from ..text.words import PackedText, bit_offset, word_at
-from .codes import PATTERN_SHIFT
-from .queries import Queries
+from ...runtime.arrays import Ints, ints
+from ...runtime.jit import kernel
+from ...runtime.primitives import load_word, shift_right
+from ...runtime.threads import spans
+from ...text.layout import Stretches, stretch_at
+from ...text.words import PackedText, bit_offset, word_at
+from ..codes import patterns_of
+from ..queries import Queries, query_start
 
 _MOST_BITS = 22  # of a string that gets a counter
-_WORTHWHILE = 1 / 8  # hits for each position, at which checking them costs what a census does
+_WORTHWHILE = 1 / 8  # hits for each position, at which verifying them costs as much
 _TASK = 1 << 26  # positions, which Ctrl-C has to wait for
 
 
 @kernel
-def _take_census(
+def _count_strings(
     text: PackedText, stretches: Stretches, length: int, low: int, high: int, counters: Ints
 ) -> None:
     """Count the strings that start in [low, high) and lie within a stretch."""
@@ -31,16 +31,17 @@ def _take_census(
 
 
 @kernel
-def _read_strings(text: PackedText, starts: Ints, bits: int, strings: Ints) -> None:
-    for index in range(len(starts)):
-        strings[index] = shift_right(word_at(text, starts[index]), 64 - bits)
+def _read_strings(queries: Queries, codes: Ints, bits: int, strings: Ints) -> None:
+    for index in range(len(codes)):
+        word = word_at(queries.text, query_start(queries, codes[index]))
+        strings[index] = shift_right(word, 64 - bits)
 
 
-def count_by_census(
-    text: PackedText, stretches: Stretches, queries: Queries, counts: Ints
-) -> Queries:
+def count_short(
+    text: PackedText, stretches: Stretches, queries: Queries, codes: Ints, counts: Ints
+) -> Ints:
     """Add the hits of the exact queries that suit this to `counts`, and return the others."""
-    lengths = queries.stops - queries.starts
+    lengths = queries.lengths[patterns_of(codes)]
     left = np.ones(len(lengths), np.bool_)
     for length in range(1, (_MOST_BITS >> text.shift) + 1):
         chosen, bits = np.flatnonzero(lengths == length), length << text.shift
@@ -48,9 +49,9 @@ def count_by_census(
             continue
         counters = np.zeros(1 << bits, np.int64)
         for span in spans(text.length, _TASK):
-            _take_census(text, stretches, length, span.start, span.stop, counters)
+            _count_strings(text, stretches, length, span.start, span.stop, counters)
         strings = ints(len(chosen))
-        _read_strings(queries.text, queries.starts[chosen], bits, strings)
-        np.add.at(counts, queries.codes[chosen] >> PATTERN_SHIFT, counters[strings])
+        _read_strings(queries, codes[chosen], bits, strings)
+        np.add.at(counts, patterns_of(codes[chosen]), counters[strings])
         left[chosen] = False
-    return take(queries, left)
+    return codes[left]

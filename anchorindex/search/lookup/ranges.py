@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..built import (
+from ...built import (
     CROWD,
     AnchorTable,
     BuiltIndex,
@@ -20,9 +20,9 @@ from ..built import (
     prefetch_position,
     tag_of,
 )
-from ..runtime.arrays import Bytes, Ints, ints
-from ..runtime.jit import inline, kernel
-from ..runtime.primitives import (
+from ...runtime.arrays import Bytes, Ints
+from ...runtime.jit import inline, kernel
+from ...runtime.primitives import (
     BYTE_LANES,
     below,
     bit_count,
@@ -32,7 +32,7 @@ from ..runtime.primitives import (
     prefetch,
     shift_right,
 )
-from ..text.words import (
+from ...text.words import (
     PackedText,
     common_prefix,
     common_suffix,
@@ -284,16 +284,25 @@ def search_table(
     return kept
 
 
-def unsearched_ranges(probes: Probes) -> Ranges:
-    count = len(probes.anchors)
-    sizes = np.full(count, _UNSEARCHED)
-    return Ranges(probes.tables.copy(), ints(count), sizes, ints(count), np.zeros(count, np.uint8))
+@kernel
+def _begin(tables: Bytes, ranges: Ranges, queue: Ints) -> int:
+    """Queue the probes of the suffix table, and then the others. Returns where those begin."""
+    front, back = 0, len(queue)
+    for probe in range(len(queue)):
+        table = ranges.tables[probe] = tables[probe]
+        ranges.sizes[probe], ranges.side_matches[probe] = _UNSEARCHED, 0
+        queue[front] = queue[back - 1] = probe
+        front, back = front + (table == BY_SUFFIX), back - (table != BY_SUFFIX)
+    return front
 
 
 def find_ranges(index: BuiltIndex, probes: Probes) -> Ranges:
     """Few entries for each probe, among which are all the occurrences that its anchor serves."""
     text, tables = index.reference.text, (index.by_suffix, index.by_prefix)
-    ranges = unsearched_ranges(probes)
+    lows, sizes, marks, everyone = np.empty((4, len(probes.anchors)), np.int64)
+    chosen, side_matches = np.empty((2, len(probes.anchors)), np.uint8)
+    ranges = Ranges(chosen, lows, sizes, marks, side_matches)
+    middle = _begin(probes.tables, ranges, everyone)
 
     def search(table: int, letters: int, queue: Ints) -> Ints:
         if not tables[table].size:
@@ -303,7 +312,7 @@ def find_ranges(index: BuiltIndex, probes: Probes) -> Ranges:
         return queue[: search_table(*arguments) if len(queue) else 0]
 
     for table, other in ((BY_SUFFIX, BY_PREFIX), (BY_PREFIX, BY_SUFFIX)):
-        queue = np.flatnonzero(probes.tables == table)
+        queue = everyone[:middle] if table == BY_SUFFIX else everyone[middle:]
         if len(tables[table].tags):
             queue = search(table, key_length(index.scheme.min_length, text.shift), queue)
         search(other, 0, search(table, 0, queue))

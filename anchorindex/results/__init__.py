@@ -1,0 +1,1 @@
+"""What searches give to Python: hits and counts, and maximal exact matches."""

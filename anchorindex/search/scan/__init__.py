@@ -1,0 +1,1 @@
+"""From seeds of queries to candidates, in a pass over the text."""
