@@ -144,3 +144,9 @@ def test_a_header_longer_than_the_head_of_a_file(folder):
     header, cells = (",".join(f"{word}{n}" for n in range(9000)) for word in ("sample", ""))
     path = written(folder, f"name,{header},seq\np1,{cells},{{A}}\np2,{cells},{{B}}\n")
     assert list(read_patterns(path)) == [("p1", A), ("p2", B)]
+
+
+@pytest.mark.parametrize("name", ["a,b", 'a"b'])
+def test_rows_of_one_length_keep_what_their_quotes_hide(folder, name):
+    row = '"' + name.replace('"', '""') + '",{A}\n'
+    assert list(read_patterns(written(folder, row))) == [(name, A)]

@@ -51,7 +51,7 @@ def without_known_notation(text: str) -> str:
     text = re.sub(_BLANKS, " ", text).strip()
     if re.search(rf"^3 ?{_PRIME}|\b3{_PRIME}.*[A-Za-z].*\b5{_PRIME}", text[:1000]):
         raise NotationError("this oligo is written from its 3' end; write it from 5' to 3'")
-    dash = f"(?: ?{_DASH})+ ?"
+    dash = f"(?<!{_DASH})(?: ?{_DASH})++ ?"  # tried once for a run, which may be a long gap
     text = re.sub(f"^5(?: ?{_PRIME}(?:{dash}| )?|{dash}(?=(?:[A-Za-z] ?){{4}}))", "", text)
     text = re.sub(f"(?:(?:{dash}| )?3 ?{_PRIME}|{dash}3)$", "", text)
     text = re.sub(f"^(?:{_NO_BASE}){dash}|{dash}(?:{_NO_BASE})$", "", text)
@@ -152,7 +152,7 @@ def oligo_in(text: str, has_gaps: bool = False) -> str:
     bare = text if text.isalpha() else without_known_notation(text.strip().replace("\t", "|"))
     if not bare.isalpha():
         label = re.search(LABEL, bare)
-        bare = re.sub(rf"[ -]*(?<!\d)[35]{_PRIME}[ -]*", "|", re.sub(_DASH, "-", bare))
+        bare = re.sub(rf"(?<![ -])[ -]*+(?<!\d)[35]{_PRIME}[ -]*", "|", re.sub(_DASH, "-", bare))
         bare = re.sub("-i?(?:ZEN|TAO)-", "", re.sub(LABEL, _read_label, bare))
         try:
             bare = _one_run(_without_sugars(bare), has_gaps)

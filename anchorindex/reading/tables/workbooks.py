@@ -1,6 +1,7 @@
 """The rows of workbooks, in memory that follows their cells however far apart those lie."""
 
 import collections
+import contextlib
 import io
 import itertools
 import re
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
 from ...errors import InputError
 from .oligos import holds_run
@@ -25,6 +26,24 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("table", "office", "text", "style")
 )
+
+
+@contextlib.contextmanager
+def _refusing_damage(label: str) -> Iterator[None]:
+    try:
+        yield
+    except PasswordError:
+        raise InputError(
+            f"{label}: this is a workbook or another Office file with a password, which is not "
+            "read; save a copy without the password, or as CSV"
+        ) from None
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # The library reports some damage as a panic: no Exception.
+        cause = str(error).partition("\n")[0][:80]
+        raise InputError(
+            f"{label}: this workbook cannot be read ({cause}); save it again, or as CSV"
+        ) from error
 
 
 def _text_of(value: object) -> str:
@@ -58,13 +77,22 @@ def _from_cells(cells: Iterable[tuple[Place, str]]) -> Iterator[Rows]:
     return _batched(rows())
 
 
-def _from_grid(grid: list[list[Any]]) -> Iterator[Rows]:
-    step = BATCH_CELLS // len(grid[0]) + 1 if grid and grid[0] else 1
-    for start in range(0, len(grid), step):
-        rows = grid[start : start + step]
-        values = itertools.chain.from_iterable(rows)
-        flat = [value if type(value) is str else _text_of(value) for value in values]
-        yield EvenRows(range(start + 1, start + len(rows) + 1), flat, len(grid[0]))
+def _from_grid(label: str, sheet: CalamineSheet) -> Iterator[Rows]:
+    """calamine gives the empty rows above a sheet's cells, but not the columns before them."""
+    if sheet.start is None:
+        return
+    margin: list[Any] = [""] * sheet.start[1]
+    grid, line = sheet.iter_rows(), 1
+    while True:
+        with _refusing_damage(label):
+            rows = list(itertools.islice(grid, BATCH_CELLS // (len(margin) + sheet.width) + 1))
+        if not rows:
+            return
+        values = list(itertools.chain.from_iterable([margin + r for r in rows] if margin else rows))
+        if values.count("") < len(values):
+            flat = [value if type(value) is str else _text_of(value) for value in values]
+            yield EvenRows(range(line, line + len(rows)), flat, len(flat) // len(rows))
+        line += len(rows)
 
 
 def _with_merged(batches: Iterable[Rows], merged: Merged) -> Iterator[Rows]:
@@ -146,13 +174,13 @@ def _packed(archive: zipfile.ZipFile) -> tuple[bytes | None, dict[str, list[Plac
     return content.getvalue(), places
 
 
-def _excel_sheets(content: bytes, places: dict[str, list[Place]]) -> Iterator[Content]:
+def _excel_sheets(label: str, content: bytes, places: dict[str, list[Place]]) -> Iterator[Content]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for about in book.sheets_metadata:
         sheet = book.get_sheet_by_name(about.name)
-        grid = sheet.to_python(skip_empty_area=False)
-        batches = _from_grid(grid)
+        batches = _from_grid(label, sheet)
         if about.name in places:
+            grid = sheet.to_python(skip_empty_area=False)
             values = map(_text_of, itertools.chain.from_iterable(grid))
             batches = _from_cells(zip(places[about.name], values, strict=False))
         merged = getattr(sheet, "merged_cell_ranges", None) or []
@@ -190,7 +218,11 @@ def _open_document_sheets(xml: bytes) -> Iterator[Content]:
                 text = "\n".join(map(_open_document_text, one.iterfind(f"{_TEXT}p")))
                 if number := one.get(f"{_OFFICE}value"):
                     text = _text_of(float(number))
-                if (text := one.get(f"{_OFFICE}date-value", text)).strip():
+                elif date := one.get(f"{_OFFICE}date-value"):
+                    text = date.replace("T", " ")
+                elif truth := one.get(f"{_OFFICE}boolean-value"):
+                    text = truth.title()
+                if text.strip():
                     cells += [(place, text) for place in itertools.product(rows, columns)]
                     bottom = rows[0] + int(one.get(f"{_TABLE}number-rows-spanned", 1)) - 1
                     merged.append(((rows[0], columns[0]), (bottom, columns[0])))
@@ -198,18 +230,18 @@ def _open_document_sheets(xml: bytes) -> Iterator[Content]:
         yield table.get(f"{_TABLE}name", ""), is_hidden, _with_merged(_from_cells(cells), merged)
 
 
-def _contents(content: bytes) -> list[Content]:
+def _contents(label: str, content: bytes) -> list[Content]:
     if content.startswith(_OLE):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise PasswordError
-        return list(_excel_sheets(content, {}))
+        return list(_excel_sheets(label, content, {}))
     archive = zipfile.ZipFile(io.BytesIO(content))
     if "META-INF/manifest.xml" in archive.namelist():
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise PasswordError
         return list(_open_document_sheets(archive.read("content.xml")))
     copy, places = _packed(archive) if "xl/workbook.xml" in archive.namelist() else (None, {})
-    return list(_excel_sheets(copy or content, places))
+    return list(_excel_sheets(label, copy or content, places))
 
 
 def sheets_of(label: str, content: bytes) -> list[Sheet]:
@@ -219,20 +251,8 @@ def sheets_of(label: str, content: bytes) -> list[Sheet]:
         raise InputError(
             f"{label}: this is a word processor's file, which is not read; save it as plain text"
         )
-    try:
-        contents = _contents(content)
-    except PasswordError:
-        raise InputError(
-            f"{label}: this is a workbook or another Office file with a password, which is not "
-            "read; save a copy without the password, or as CSV"
-        ) from None
-    except (KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except BaseException as error:  # The library reports some damage as a panic: no Exception.
-        cause = str(error).partition("\n")[0][:80]
-        raise InputError(
-            f"{label}: this workbook cannot be read ({cause}); save it again, or as CSV"
-        ) from error
+    with _refusing_damage(label):
+        contents = _contents(label, content)
     return [
         Sheet(f"{label}, sheet {name!r}", iter(batches), is_hidden)
         for name, is_hidden, batches in contents
