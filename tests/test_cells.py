@@ -210,7 +210,8 @@ def test_of_a_library_the_guide_or_the_probe_is_taken(folder, caplog, library):
 
 def test_the_examples_of_the_manual():
     page = (Path(__file__).parent.parent / "docs/inputs.md").read_text()
-    rows = re.findall(r"(?m)^\| (`.*`) \| `(\w+)`", page.partition("## Oligos and peptides")[2])
+    section = page.partition("## Oligos and peptides")[2].partition("\n## ")[0]
+    rows = re.findall(r"(?m)^\| (`.*`) \| `(\w+)`", section)
     assert len(rows) == 5
     for written, meant in rows:
         read = peptide_in if "K" in meant else oligo_in
