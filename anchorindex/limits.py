@@ -42,8 +42,9 @@ def parse_size(what: str, size: int | str) -> int:
 
 
 class Sizes(NamedTuple):
-    """How much a search takes on at a time. These bound its memory, and never change a result."""
+    """How much is read and searched at a time. These bound memory, and never change a result."""
 
+    read_bytes: int = 1 << 20  # that are read, or decompressed, at once
     block_bytes: int = 1 << 22  # of the input of a chunk
     chunk_patterns: int = 1 << 14  # that are looked up together
     round_patterns: int = 1 << 18  # that share a scan, or a visit to each shard

@@ -5,6 +5,12 @@ import zlib
 from pathlib import Path
 
 from anchorindex import Index
+from anchorindex.limits import Sizes
+from anchorindex.reading.references.joining import read_reference
+from anchorindex.runtime.progress import no_progress
+from anchorindex.sampling.catalogue import SchemeChoice
+from anchorindex.search.searcher import Searcher
+from anchorindex.sorting.building import build_index
 
 
 def read_sections(data):
@@ -39,6 +45,14 @@ def without_genomes(path):
     )
 
 
+def build(source, min_length, read_bytes=None, **options):
+    """`Index.build`, or its steps with files read so many bytes at a time."""
+    if read_bytes is None:
+        return Index.build(source, min_length, **options)
+    reference = read_reference(source, no_progress, None, Sizes(read_bytes=read_bytes), **options)
+    return Index(Searcher(build_index(reference, SchemeChoice("sus", min_length), 1)))
+
+
 def index_bytes(source, min_length=16, **options):
-    Index.build(source, min_length, **options).save("built.anx")
+    build(source, min_length, **options).save("built.anx")
     return without_genomes("built.anx")

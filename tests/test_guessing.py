@@ -7,6 +7,7 @@ import re
 
 import pyfaidx
 import pytest
+from anx import build
 from test_reading import zstd
 from texts import PROTEIN, fastq, random_text
 
@@ -18,11 +19,11 @@ P = "MKTAYIAKQRQISFVKSHFSRQLEERLGLI"
 
 def built(folder, content, name="input", **options):
     (folder / name).write_bytes(content.encode("latin-1"))
-    index = Index.build(name, 8, **options)
+    index = build(name, 8, **options)
     return index.info()["alphabet"], {record: index.fetch(record) for record in index.record_names}
 
 
-@pytest.mark.parametrize("block", [1 << 20, 5])
+@pytest.mark.parametrize("block", [None, 5])
 @pytest.mark.parametrize(("letters", "alphabet"), [(A, "dna"), (P, "protein")])
 @pytest.mark.parametrize(
     "words",
@@ -36,12 +37,10 @@ def built(folder, content, name="input", **options):
         "-----",
     ],
 )
-def test_words_and_separators_never_become_letters(
-    folder, monkeypatch, words, letters, alphabet, block
-):
-    monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", block)
+def test_words_and_separators_never_become_letters(folder, words, letters, alphabet, block):
     with pytest.warns(InputWarning, match=r"input, line 4: skipped this line of 'g2'.*1 more"):
-        found = built(folder, f">g1\n{letters}\n>g2\n{words}\n>g3\n{words}\r\n{letters}")
+        content = f">g1\n{letters}\n>g2\n{words}\n>g3\n{words}\r\n{letters}"
+        found = built(folder, content, read_bytes=block)
     assert found == (alphabet, {"g1": letters, "g2": "", "g3": letters})
 
 
@@ -143,11 +142,10 @@ def test_neither_a_region_nor_the_route_changes_the_alphabet(folder):
 
 
 @pytest.mark.filterwarnings("ignore:.*are not DNA")
-def test_nor_does_the_size_of_the_blocks(rng, folder, monkeypatch):
+def test_nor_does_the_size_of_the_blocks(rng, folder):
     content = ">r\n" + (random_text(rng, 60_000) + random_text(rng, 60_000, PROTEIN)).decode()
     for block in (60_000, 1 << 20):
-        monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", block)
-        assert built(folder, content)[0] == "dna"
+        assert built(folder, content, read_bytes=block)[0] == "dna"
 
 
 def test_gaps(folder, cli):

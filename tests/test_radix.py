@@ -21,16 +21,16 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_integers(monkeypatch, kind):
-    monkeypatch.setattr(radix, "_LEAST_FOR_KERNELS", 1)
+def test_integers(kind):
     rng = np.random.default_rng(0)
     for size in (0, 1, 2, 3, 20, 21, 22, 500, 2**14 - 1, 2**14, 40_000):
         items = KINDS[kind](rng, size)
-        assert radix.sort_integers(items.copy()).tolist() == sorted(items.tolist())
+        assert radix.sort_integers(items.copy(), least=1).tolist() == sorted(items.tolist())
         keys = (items >> 2).tolist()
-        assert radix.order_of(items >> 2).tolist() == sorted(range(size), key=keys.__getitem__)
-    monkeypatch.setattr(radix, "_LARGEST_PART", 3000)
-    assert radix.sort_integers(items.copy(), threads=2).tolist() == sorted(items.tolist())
+        order = radix.order_of(items >> 2, least=1)
+        assert order.tolist() == sorted(range(size), key=keys.__getitem__)
+    in_parts = radix.sort_integers(items.copy(), threads=2, largest_part=3000)
+    assert in_parts.tolist() == sorted(items.tolist())
     assert radix.distinct(items.copy()).tolist() == sorted(set(items.tolist()))
 
 

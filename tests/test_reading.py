@@ -14,12 +14,23 @@ import zlib
 import oracles
 import pytest
 from anx import index_bytes
-from texts import PROTEIN, fasta, fastq, random_text, sized
+from texts import PROTEIN, TINY, USUAL, fasta, fastq, random_text, sized
 
-from anchorindex import AnchorIndexError, Index, InputError, InputWarning, read_patterns
-from anchorindex.reading.patterns import files as pattern_files
-from anchorindex.reading.streams import compression, sources
+from anchorindex import (
+    AnchorIndexError,
+    Index,
+    InputError,
+    InputWarning,
+    read_patterns,
+    write_counts,
+    write_hits,
+)
+from anchorindex.reading.files import file_input
+from anchorindex.reading.patterns.files import whole_records
+from anchorindex.reading.settings import Settings
 from anchorindex.reading.streams.blocks import BLOCK_BYTES, Blocks
+from anchorindex.reading.streams.head import HEAD_BYTES
+from anchorindex.reading.streams.sources import as_narrow_text, open_source
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -88,29 +99,52 @@ VARIANTS = {
 }
 
 
-@pytest.fixture(params=[None, 7], ids=["whole", "in small blocks"])
-def any_blocks(request, monkeypatch):
-    if request.param:
-        monkeypatch.setattr(sources, "BLOCK_BYTES", request.param)
-        monkeypatch.setattr(compression, "BLOCK_BYTES", request.param)
-        monkeypatch.setattr("anchorindex.reading.streams.head.HEAD_BYTES", 128)
+def written_rows(write, index, path, **options):
+    output = io.BytesIO()
+    write(index, read_patterns(path), output, **options)
+    return [line.split("\t") for line in output.getvalue().decode().splitlines()]
+
+
+@pytest.fixture
+def in_small_blocks(indexed):
+    return sized(Index.load("genome.anx"), USUAL, read_bytes=7)
+
+
+@pytest.mark.parametrize("variant", ["RNA", "compressed twice", "UTF-16"])
+def test_no_block_is_larger_than_asked_for(genome, folder, variant):
+    (folder / "a").write_bytes(VARIANTS[variant](fasta(genome)))
+    source = as_narrow_text("a", open_source("a", 7))
+    source.peek(1000)
+    assert max(map(len, source)) == 7
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-def test_same_result_as_the_clean_file(variant, indexed, folder, cli, any_blocks):
+def test_same_result_as_the_clean_file(variant, indexed, folder, cli, in_small_blocks):
     reads = {f"p{i}": indexed["chr1"][i * 90 :][:130] for i in range(8)}
     (folder / "référence one.txt").write_bytes(VARIANTS[variant](fasta(indexed)))
     (folder / "patterns").write_bytes(VARIANTS[variant](fasta(reads)))
-    assert index_bytes(folder / "référence one.txt") == index_bytes(indexed)
+    for size in (None, 7):
+        assert index_bytes(folder / "référence one.txt", read_bytes=size) == index_bytes(indexed)
     expected = [
         [record, str(start), str(end), name, "0", strand]
         for name, read in reads.items()
         for record, start, end, strand in oracles.hits(indexed, read)
     ]
     assert cli("query", "-x", "genome.anx", "-f", "patterns", "--format", "bed").rows == expected
+    assert written_rows(write_hits, in_small_blocks, "patterns", format="bed") == expected
 
 
-def test_fastq(indexed, folder, cli, any_blocks):
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_file_that_goes_on_past_its_head(rng, folder, variant):
+    records = {f"r{i}": random_text(rng, 1000) for i in range(HEAD_BYTES // 1000 + 5)}
+    (folder / "long").write_bytes(VARIANTS[variant](fasta(records)))
+    assert index_bytes("long", read_bytes=999) == index_bytes(records)
+    index = sized(Index.load("built.anx"), USUAL, read_bytes=999)
+    expected = [[name, "0", "1000", name, "0", "+"] for name in records]
+    assert written_rows(write_hits, index, "long", format="bed") == expected
+
+
+def test_fastq(indexed, folder, cli, in_small_blocks):
     read = indexed["chr1"][:80]
     multi_line = b"@split x\n%s\n%s\n+split x\n%s\n+%s\n" % (
         read[:50],
@@ -125,11 +159,14 @@ def test_fastq(indexed, folder, cli, any_blocks):
     for line_end in (b"\n", b"\r\n"):
         (folder / "reads").write_bytes(content.replace(b"\n", line_end))
         assert cli("query", "-f", "reads", "--count").rows[1:] == expected
+        assert written_rows(write_counts, in_small_blocks, "reads")[1:] == expected
     (folder / "genome.fq").write_bytes(fastq(indexed))
-    assert index_bytes("genome.fq") == index_bytes(indexed)
+    assert (
+        index_bytes("genome.fq") == index_bytes("genome.fq", read_bytes=7) == index_bytes(indexed)
+    )
 
 
-def test_one_pattern_a_line(indexed, folder, cli, any_blocks):
+def test_one_pattern_a_line(indexed, folder, cli, in_small_blocks):
     read = indexed["chr1"][:80]
     (folder / "list").write_bytes(b"# probes\n%s\r\n\n  %s %s\nACGTN" % (read, read[:9], read[9:]))
     counts = cli("query", "C" * 40, "-f", "list", "--count").rows[1:]
@@ -139,6 +176,16 @@ def test_one_pattern_a_line(indexed, folder, cli, any_blocks):
         ["pattern_3", "1"],
         ["pattern_4", "0"],
     ]
+    assert in_small_blocks.count_many(read_patterns("list")).tolist() == [1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    "form", [b"%s\r\n", b"@\n%s\n+\n" + b"@" * 80 + b"\n"], ids=["lines", "fastq"]
+)
+def test_reads_that_go_on_past_the_head(indexed, folder, in_small_blocks, form):
+    count = HEAD_BYTES // 80
+    (folder / "reads").write_bytes(form % indexed["chr1"][:80] * count)
+    assert in_small_blocks.count_many(read_patterns("reads")).tolist() == [1] * count
 
 
 @pytest.mark.parametrize("content", [b"", b"\n\n", gzip.compress(b"", mtime=0), b"# nothing\n"])
@@ -278,11 +325,12 @@ def test_duplicate_names(folder, cli):
     assert index.locate("AGAG") == [("x_3", 0, 4, "+")]
 
 
-def test_a_pattern_past_the_limit(indexed, folder, monkeypatch):
-    monkeypatch.setattr(pattern_files, "MAX_PATTERN_LENGTH", 2_000_000)
+def test_a_pattern_past_the_limit(folder):
     (folder / "long").write_bytes(b">p\n" + b"A" * 2_000_001)
+    sizes = TINY._replace(block_bytes=4096)
+    label, _, chunks = file_input("long", Settings(for_patterns=True, sizes=sizes))
     with pytest.raises(InputError, match=r"long, line 1.*longer than"):
-        sized(Index.load("genome.anx"), block_bytes=4096).count_many(read_patterns("long"))
+        list(whole_records(label, chunks, sizes, longest=2_000_000))
 
 
 def test_auto_alphabet(rng, folder):

@@ -4,12 +4,11 @@ import os
 import oracles
 import pyfaidx
 import pytest
-from anx import without_genomes
+from anx import build, without_genomes
 from texts import fasta, hit_lists, patterns_for
 
 from anchorindex import Index
 from anchorindex.reading.references import opening
-from anchorindex.reading.streams import sources
 
 REGIONS = [
     "chr2:1,001-1.5k",
@@ -31,14 +30,13 @@ def masked(records):
 
 
 def test_every_route_gives_one_index_in_the_original_coordinates(rng, genome, folder, monkeypatch):
-    monkeypatch.setattr(sources, "BLOCK_BYTES", 333)
     (folder / "packed.fa.gz").write_bytes(gzip.compress(fasta(genome)))
-    indexes = [Index.build(s, 20, regions=REGIONS) for s in ("genome.fa", "packed.fa.gz", genome)]
+    indexes = [build(s, 20, 333, regions=REGIONS) for s in ("genome.fa", "packed.fa.gz", genome)]
     assert sorted(os.listdir()) == ["genome.fa", "packed.fa.gz"]
     with pyfaidx.Fasta("genome.fa") as opened:
         indexes.append(Index.build(opened, 20, regions=REGIONS))
     monkeypatch.delattr(opening, "cut_to_regions")  # With a .fai, the file must not be streamed.
-    indexes.append(Index.build("genome.fa", 20, regions=REGIONS))
+    indexes.append(build("genome.fa", 20, 333, regions=REGIONS))
     for number, index in enumerate(indexes):
         index.save(f"{number}.anx")
     assert len({without_genomes(f"{number}.anx") for number in range(5)}) == 1

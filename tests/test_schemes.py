@@ -7,13 +7,16 @@ from fractions import Fraction
 import numpy as np
 import oracles
 import pytest
+from test_sus import sampled_in_pieces
 from texts import TO_CODES, awkward_texts, random_text
 
 from anchorindex import AnchorIndexError, Index, sample_anchors
-from anchorindex.sampling import anchors as sampling
 from anchorindex.sampling import greedy
+from anchorindex.sampling.catalogue import SchemeChoice
 from anchorindex.sampling.decycling import decycling_weights
 from anchorindex.sampling.greedy import greedy_kmers
+from anchorindex.text.alphabet import Alphabet
+from anchorindex.text.packing import pack_codes
 
 ORDERS = ["random", "lex", "antilex", "alternating", "abb", "abb-plus", "decycling"]
 ALPHABETS = {"dna": (b"ACGT", 4), "text": (b"abz\xff", 256)}
@@ -40,9 +43,7 @@ def test_minimizers(rng, order, alphabet):
 @pytest.mark.parametrize("alphabet", ALPHABETS)
 @pytest.mark.parametrize("length", [1, 2, 3, 6, 11, 24, 45, 70])
 @pytest.mark.parametrize("scheme", ["bd", "bd-random"])
-def test_bd_anchors(rng, monkeypatch, scheme, length, alphabet):
-    monkeypatch.setattr(sampling, "block_size", lambda length: length)
-    monkeypatch.setattr(sampling, "PIECE_WINDOWS", 50)
+def test_bd_anchors(rng, scheme, length, alphabet):
     letters, sigma = ALPHABETS[alphabet]
     hashed = {"key": lambda kmer: oracles.splitmix(oracles.kmer_number(kmer, sigma))}
     values = [0, 1, 3, 7] + ([length - 1, length // 2] if scheme == "bd" else [])
@@ -50,7 +51,11 @@ def test_bd_anchors(rng, monkeypatch, scheme, length, alphabet):
         anchor = functools.partial(oracles.bd_anchor, r=r, **({} if scheme == "bd" else hashed))
         for text in awkward_texts(rng, length + 110, letters):
             found = sample_anchors(text, length, scheme, r=r, alphabet=alphabet)
-            assert found.tolist() == oracles.all_anchors(codes_of(text, alphabet), length, anchor)
+            codes = codes_of(text, alphabet)
+            assert found.tolist() == oracles.all_anchors(codes, length, anchor)
+            packed = pack_codes(np.frombuffer(codes, np.uint8), Alphabet(alphabet).shift)
+            fitted = SchemeChoice(scheme, length, r=r).fit(packed, Alphabet(alphabet), 1)
+            assert sampled_in_pieces(packed, fitted, max(12, length)) == found.tolist()
 
 
 @pytest.mark.parametrize("k", range(3, 9))
@@ -132,8 +137,7 @@ def test_bad_parameters(options, message):
 def test_the_greedy_order_costs_no_more_for_a_long_window(monkeypatch):
     """The kernel's own Python runs here, so that its tallies can be counted."""
     tallied, real = [], greedy._tally
-    monkeypatch.setattr(greedy, "_SAMPLED", 3000)
     monkeypatch.setattr(greedy, "rank_greedily", greedy.rank_greedily.function)
     monkeypatch.setattr(greedy, "_tally", lambda *a: tallied.append(a[2] + a[4] - a[3]) or real(*a))
-    assert len(greedy_kmers.__wrapped__(b"\0\1\2", 1, 2, 999)) == 1
+    assert len(greedy_kmers.__wrapped__(b"\0\1\2", 1, 2, 999, sampled=3000)) == 1
     assert sum(tallied) < 10_000

@@ -12,7 +12,7 @@ from anchorindex.sorting import dense, items, landmarks
 from anchorindex.text.packing import pack_codes
 
 
-def check(rng, text, positions=None, threads=1):
+def check(rng, text, positions=None, threads=1, **sizes):
     is_dna = not text.strip(b"ACGT")
     packed = pack_codes(
         np.frombuffer(text.translate(TO_CODES) if is_dna else text, np.uint8), 1 if is_dna else 3
@@ -20,7 +20,7 @@ def check(rng, text, positions=None, threads=1):
     if positions is None:
         positions = sorted({0, len(text) - 1, *rng.sample(range(len(text)), len(text) // 7)})
     unsorted = dict.fromkeys((RIGHT, LEFT), np.array(positions, np.uint32))
-    tables = sorter.sort_anchors(packed, unsorted, 4, threads)
+    tables = sorter.sort_anchors(packed, unsorted, 4, threads, **sizes)
     suffixes, prefixes = divsufsort(text), len(text) - 1 - divsufsort(text[::-1])
     for table, full in zip(tables, (suffixes, prefixes), strict=True):
         found = oracles.bit_fields(table.positions.tobytes(), table.width, table.size)
@@ -42,13 +42,12 @@ def test_every_position_of_short_texts(rng, letters):
 
 @pytest.mark.parametrize("letters", [b"ACGT", b"\0\1a\xff"], ids=["dna", "bytes"])
 @pytest.mark.parametrize("budget", [0, 10**9], ids=["landmarks", "letters"])
-def test_long_repeats(rng, monkeypatch, no_full_suffix_array, letters, budget):
-    monkeypatch.setattr(sorter, "_LETTERS_PER_LETTER", budget)
-    monkeypatch.setattr(items, "PIECE", 128)
+def test_long_repeats(rng, no_full_suffix_array, letters, budget):
     for text in awkward_texts(rng, 9000, letters):
-        check(rng, text, threads=3)
+        check(rng, text, threads=3, piece=128, budget=budget)
     unit = random_text(rng, 2500, letters)
-    check(rng, b"".join(mutated(rng, unit, rate, letters) for rate in (0, 0, 0.0005, 0, 0.01, 0)))
+    copies = b"".join(mutated(rng, unit, rate, letters) for rate in (0, 0, 0.0005, 0, 0.01, 0))
+    check(rng, copies, piece=128, budget=budget)
 
 
 @pytest.mark.parametrize("width", [32, 33, 40])

@@ -59,15 +59,16 @@ def test_the_file_is_as_documented(indexed, saved):
 @pytest.mark.parametrize(
     "options", [{}, {"orders": 4}, {"scheme": "sus-tuned", "orders": 2}, {"scheme": "bd"}], ids=str
 )
-def test_same_bytes_whatever_the_threads(rng, folder, monkeypatch, options):
-    monkeypatch.setattr(sampling, "PIECE_WINDOWS", 10_000)
-    monkeypatch.setattr(items, "PIECE", 256)
-    records = {"r": random_text(rng, 30_000) * 3}
+def test_same_bytes_whatever_the_threads(rng, folder, options):
+    records = {"r": random_text(rng, 750_000) * 3}
+    assert len(records["r"]) > sampling.piece_size(12, options.get("orders", 1)) + 12
     for threads in (1, 2, 5):
-        index = Index.build(records, 24, threads=threads, **options)
+        index = Index.build(records, 12, threads=threads, **options)
         index.save(f"{threads}.anx")
     (content,) = {path.read_bytes() for path in folder.iterdir()}
     assert len(content) == index.info()["total_bytes"]
+    meta = json.loads(read_sections(content)["meta"])
+    assert min(meta["suffix_entries"], meta["prefix_entries"]) > items.PIECE
 
 
 def test_later_sections_and_schemes(indexed, saved, folder, cli):

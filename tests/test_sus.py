@@ -7,8 +7,8 @@ import pytest
 from texts import PROTEIN, TO_CODES, awkward_texts, random_text
 
 from anchorindex import AnchorIndexError, CharacterOrder, sample_anchors
+from anchorindex.runtime.threads import spans
 from anchorindex.sampling import anchors as sampling
-from anchorindex.sampling import scheme as base
 from anchorindex.sampling.catalogue import SchemeChoice
 from anchorindex.text.alphabet import Alphabet
 from anchorindex.text.packing import pack_codes
@@ -32,11 +32,13 @@ def per_window(runs, stop):
     return np.repeat(runs.anchors, np.diff(runs.firsts, append=stop)).tolist()
 
 
-@pytest.fixture
-def tiny_blocks(monkeypatch):
-    monkeypatch.setattr(base, "block_size", lambda length: 13)
-    monkeypatch.setattr(sampling, "block_size", lambda length: length)
-    monkeypatch.setattr(sampling, "PIECE_WINDOWS", 37)
+def sampled_in_pieces(text, scheme, piece, threads=1):
+    """In tasks of `piece` windows, and blocks of 13."""
+    pieces = [
+        np.ravel([(block.start, block.stop) for block in spans(span.stop, 13, span.start)])
+        for span in spans(text.length - scheme.min_length + 1, piece)
+    ]
+    return sampling.sample(text, scheme, threads, pieces).tolist()
 
 
 def test_the_papers_example():
@@ -55,9 +57,10 @@ def test_every_method_gives_every_window_its_anchor(rng, length):
 
 
 @pytest.mark.parametrize("length", [1, 2, 5, 8, 9, 33, 64])
-def test_block_seams(rng, tiny_blocks, length):
+def test_block_seams(rng, length):
     for text in awkward_texts(rng, 250):
-        assert sample_anchors(text, length).tolist() == naive(text, length, oracles.ORDERS["sus"])
+        found = sampled_in_pieces(packed(text), fitted(text, length), max(9, length))
+        assert found == naive(text, length, oracles.ORDERS["sus"])
 
 
 def test_every_short_text():
@@ -124,10 +127,10 @@ def test_positions_count_n_and_ignore_case(rng):
 
 
 @pytest.mark.parametrize("orders", [2, 5, 16])
-def test_several_orders_store_a_candidate_of_every_window(rng, tiny_blocks, orders):
+def test_several_orders_store_a_candidate_of_every_window(rng, orders):
     for text in awkward_texts(rng, 150):
         scheme, codes = fitted(text, 14, orders=orders), text.translate(TO_CODES)
-        stored = sampling.sample(packed(text), scheme, 2).tolist()
+        stored = sampled_in_pieces(packed(text), scheme, max(37 // orders, 14), threads=2)
         assert stored == sorted(set(stored))
         for start in range(len(text) - 13):
             window = codes[start : start + 14]

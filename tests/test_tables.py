@@ -5,9 +5,10 @@ import io
 
 import openpyxl
 import pytest
-from texts import PROTEIN, random_text
+from test_reading import written_rows
+from texts import PROTEIN, USUAL, random_text, sized
 
-from anchorindex import AnchorIndexError, Index, read_patterns
+from anchorindex import AnchorIndexError, Index, read_patterns, write_hits
 
 FWD, REV = "GATTACAGGCTTAACCGTAGCTAGGATCCA", "TTGACCGATAGGCATCGAATCCGGTTAAGC"
 PAIRS = [("fwd", FWD), ("rev", REV)]
@@ -165,15 +166,19 @@ OLIGOS = [
 
 
 @pytest.mark.parametrize("form", ["typed", "{}\n", ">p\r\n{}\r\n", "p,{}\n"])
-def test_oligo_notation_is_dropped_with_one_note(ref, folder, cli, monkeypatch, form):
+def test_oligo_notation_is_dropped_with_one_note(ref, folder, cli, caplog, form):
     (folder / "p").write_text(
         "".join(form.replace("p", f"p{n}").format(o) for n, o in enumerate(OLIGOS))
     )
-    for block in (1 << 20, 9):
-        monkeypatch.setattr("anchorindex.reading.streams.sources.BLOCK_BYTES", block)
-        found = cli("query", *(OLIGOS if form == "typed" else ["-f", "p"]))
-        assert [row[2:] for row in found.rows[1:]] == [["+", "1", "16"]] * len(OLIGOS)
-        assert found.err.count("dropped oligo notation") == 1
+    found = cli("query", *(OLIGOS if form == "typed" else ["-f", "p"]))
+    assert [row[2:] for row in found.rows[1:]] == [["+", "1", "16"]] * len(OLIGOS)
+    assert found.err.count("dropped oligo notation") == 1
+    if form != "typed":
+        caplog.clear()
+        with caplog.at_level("INFO", "anchorindex"):
+            index = sized(Index.load("ref.anx"), USUAL, read_bytes=9)
+            assert written_rows(write_hits, index, "p") == found.rows
+        assert caplog.text.count("dropped oligo notation") == 1
 
 
 @pytest.mark.parametrize(

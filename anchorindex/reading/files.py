@@ -61,7 +61,7 @@ def as_records(path: str, table: Table, settings: Settings) -> Input:
 
 def open_file(path: str, settings: Settings) -> Input | Table:
     """Readers that few runs need, and the libraries behind those, are imported only if needed."""
-    label, source = label_of(path), open_source(path)
+    label, source = label_of(path), open_source(path, settings.sizes.read_bytes)
     if settings.alphabet is Alphabet.TEXT and not settings.names_columns:
         return (
             _text_patterns(path, source, settings)

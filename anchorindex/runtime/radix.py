@@ -129,9 +129,9 @@ def _split_part(items: Ints, pivot: int) -> int:
     return partition(items, 0, len(items), pivot)
 
 
-def _halves_or_sorted(part: Ints) -> list[Ints]:
+def _halves_or_sorted(part: Ints, largest_part: int) -> list[Ints]:
     """Split a large part near its median; else sort it, which leaves nothing to do."""
-    if len(part) > _LARGEST_PART:
+    if len(part) > largest_part:
         sample = np.sort(part[:: len(part) // _SAMPLE])
         if split := _split_part(part, int(sample[len(sample) // 2])):
             return [part[:split], part[split:]]
@@ -139,23 +139,30 @@ def _halves_or_sorted(part: Ints) -> list[Ints]:
     return []
 
 
-def sort_integers(items: Ints, threads: int = 1) -> Ints:
-    """In place. Returns the items."""
-    if len(items) < _LEAST_FOR_KERNELS:
+def sort_integers(
+    items: Ints,
+    threads: int = 1,
+    *,
+    least: int = _LEAST_FOR_KERNELS,
+    largest_part: int = _LARGEST_PART,
+) -> Ints:
+    """In place. Returns the items. Fewer than `least` are left to numpy."""
+    if len(items) < least:
         items.sort()
         return items
     parts = [items]
     while parts:
-        parts = [half for halves in run_all(_halves_or_sorted, parts, threads) for half in halves]
+        split = run_all(lambda part: _halves_or_sorted(part, largest_part), parts, threads)
+        parts = [half for halves in split for half in halves]
     return items
 
 
-def order_of(keys: Ints) -> Ints:
+def order_of(keys: Ints, *, least: int = _LEAST_FOR_KERNELS) -> Ints:
     """A stable argsort of keys that are less than 2⁶³ apart.
 
     A key and an index may not fit one integer, so keys go in by digits, the lowest first.
     """
-    if len(keys) < _LEAST_FOR_KERNELS:
+    if len(keys) < least:
         return keys.argsort(kind="stable")
     order = indices = np.arange(len(keys))
     index_bits, rest = len(keys).bit_length(), keys - keys.min()

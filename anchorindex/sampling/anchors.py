@@ -1,7 +1,7 @@
 """The sampling stage: all anchors of a packed text."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -63,8 +63,10 @@ def _distinct(marked: Ints) -> Ints:
     return np.bitwise_or.reduceat(marked, firsts)
 
 
-def marked_anchors(text: PackedText, scheme: Scheme, threads: int) -> Iterator[Ints]:
-    """The sorted, distinct anchors with their marks, in pieces."""
+def marked_anchors(
+    text: PackedText, scheme: Scheme, threads: int, pieces: Iterable[Ints] | None = None
+) -> Iterator[Ints]:
+    """The sorted, distinct anchors with their marks. `pieces` replace `window_pieces`."""
 
     def mark(blocks: Ints) -> tuple[Ints, int]:
         runs = scheme.runs(text, blocks)
@@ -75,7 +77,8 @@ def marked_anchors(text: PackedText, scheme: Scheme, threads: int) -> Iterator[I
     # The last windows of one piece overlap the first of the next, and so may their anchors.
     held = ints(0)
     threads = affordable_threads(threads, task_bytes(text, scheme.min_length, scheme.orders))
-    for marked, stop in stream_map(mark, window_pieces(text, scheme), threads):
+    pieces = window_pieces(text, scheme) if pieces is None else pieces
+    for marked, stop in stream_map(mark, pieces, threads):
         if len(held):
             shared = marked.searchsorted(held[-1] | RIGHT | LEFT, "right")
             seam = _distinct(np.concatenate([held, marked[:shared]]))
@@ -95,9 +98,11 @@ def count_anchors(text: PackedText, scheme: Scheme, threads: int, enough: float 
     return count
 
 
-def sample(text: PackedText, scheme: Scheme, threads: int) -> Ints:
+def sample(
+    text: PackedText, scheme: Scheme, threads: int, pieces: Iterable[Ints] | None = None
+) -> Ints:
     """The sorted, distinct anchors."""
     anchors = GrowingArray(np.int64, 3 * text.length // (scheme.min_length + 1))
-    for marked in marked_anchors(text, scheme, threads):
+    for marked in marked_anchors(text, scheme, threads, pieces):
         anchors.extend(marked >> SIDE_BITS)
     return anchors.values

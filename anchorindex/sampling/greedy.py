@@ -98,17 +98,19 @@ def _de_bruijn(sigma: int, length: int) -> list[int]:
 
 
 @functools.lru_cache(maxsize=1)
-def _contexts(sigma: int, length: int) -> Ints:
+def _contexts(sigma: int, length: int, sampled: int) -> Ints:
     """A string whose substrings of this length are the contexts to train on."""
     if length < 64 and sigma**length <= _MOST_ENUMERATED:
         return np.array(_de_bruijn(sigma, length))
-    return (random_words(_SAMPLED + length, seed=0) % sigma).astype(np.int64)
+    return (random_words(sampled + length, seed=0) % sigma).astype(np.int64)
 
 
 @functools.lru_cache(maxsize=64)
-def greedy_kmers(letters: bytes, shift: int, k: int, min_length: int) -> Ints:
+def greedy_kmers(
+    letters: bytes, shift: int, k: int, min_length: int, sampled: int = _SAMPLED
+) -> Ints:
     """The smallest k-mers, in order. All others follow them lexicographically."""
-    string = np.frombuffer(letters, np.uint8)[_contexts(len(letters), min_length + 1)]
+    string = np.frombuffer(letters, np.uint8)[_contexts(len(letters), min_length + 1, sampled)]
     kmers = np.zeros(len(string) - k + 1, np.int64)
     for depth in range(k):
         kmers = kmers << (1 << shift) | string[depth : depth + len(kmers)]

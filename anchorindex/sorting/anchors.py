@@ -1,5 +1,6 @@
 """Sort the anchors both ways, and pack each table for the index."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -32,24 +33,29 @@ _LETTERS_PER_LETTER = 16  # Comparing the text this many times over costs what l
 _LOOKAHEAD = 24
 
 
-def _sort_suffixes(text: PackedText, suffixes: Ints, threads: int) -> None:
+def _sort_suffixes(text: PackedText, suffixes: Ints, threads: int, piece: int, budget: int) -> None:
     """Replace start positions by items in sorted order."""
     depth = landmarks.WINDOW + 1
-    pieces = items.sort_by_first_letters(text, suffixes, threads)
+    pieces = items.sort_by_first_letters(text, suffixes, threads, piece)
     pieces, ties = items.refine(text, pieces, depth, threads)
-    while ties and depth < _DEEPEST and ties * 4 * depth <= _LETTERS_PER_LETTER * text.length:
+    while ties and depth < _DEEPEST and ties * 4 * depth <= budget * text.length:
         depth *= 4
         pieces, ties = items.refine(text, pieces, depth, threads)
     if ties:
-        landmarks.finish_by_landmarks(text, pieces, threads)
+        landmarks.finish_by_landmarks(text, pieces, threads, piece)
 
 
 def _sorted_positions(
-    text: PackedText, unsorted: dict[int, Positions], side: int, sort: _Sorter, threads: int
+    text: PackedText,
+    unsorted: dict[int, Positions],
+    side: int,
+    sort: _Sorter,
+    threads: int,
+    piece: int,
 ) -> Ints:
     """A reversed prefix, which includes the anchor's letter, is a suffix of the reversed text."""
     count, leftward = len(unsorted[side]), side == LEFT
-    pieces, suffixes = spans(count, items.PIECE), ints(count)
+    pieces, suffixes = spans(count, piece), ints(count)
 
     def mirrored(positions: Positions) -> Positions:
         return text.length - 1 - positions if leftward else positions
@@ -78,7 +84,7 @@ def _label_entries(
 
 
 def _packed_table(
-    text: PackedText, positions: Ints, leftward: bool, key_length: int, threads: int
+    text: PackedText, positions: Ints, leftward: bool, key_length: int, threads: int, piece: int
 ) -> AnchorTable:
     count, width = len(positions), position_bits(text.length)
     packed = np.zeros(packed_position_bytes(count, width), np.uint8)
@@ -90,7 +96,7 @@ def _packed_table(
         _label_entries(text, positions[span], leftward, key_length, *labels)
         pack_positions(positions[span], width, packed[span.start * width // 8 :])
 
-    run_all(store, spans(count, items.PIECE), threads)
+    run_all(store, spans(count, piece), threads)
     return AnchorTable(packed, signposts, tags, count, width, SIGNPOST_SHIFT)
 
 
@@ -99,19 +105,26 @@ def table_bytes(text: PackedText, entries: float) -> float:
 
 
 def sort_anchors(
-    text: PackedText, unsorted: dict[int, Positions], key_length: int, threads: int
+    text: PackedText,
+    unsorted: dict[int, Positions],
+    key_length: int,
+    threads: int,
+    *,
+    piece: int = items.PIECE,
+    budget: int = _LETTERS_PER_LETTER,
 ) -> tuple[AnchorTable, AnchorTable]:
     """The suffix and the prefix table, from the anchors for RIGHT and LEFT, which are used up."""
     most = max(map(len, unsorted.values()))
-    sort = dense.sort_dense if dense.is_dense(text, most, threads) else _sort_suffixes
+    sort_sparse = functools.partial(_sort_suffixes, piece=piece, budget=budget)
+    sort = dense.sort_dense if dense.is_dense(text, most, threads) else sort_sparse
     # One table on each half of the threads scales best, but a large text has no memory for it.
     # In turn, the reversed copy of the text goes first, and is gone before both results exist.
     at_once = 2 if threads % 2 == 0 and most <= MOST_SORTED_AT_ONCE else 1
 
     def make(side: int) -> AnchorTable:
         leftward, share = side == LEFT, threads // at_once
-        positions = _sorted_positions(text, unsorted, side, sort, share)
-        return _packed_table(text, positions, leftward, key_length, share)
+        positions = _sorted_positions(text, unsorted, side, sort, share, piece)
+        return _packed_table(text, positions, leftward, key_length, share, piece)
 
     require(sorting_bytes(text, most, at_once))
     by_prefix, by_suffix = run_all(make, (LEFT, RIGHT), at_once)

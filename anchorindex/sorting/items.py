@@ -150,17 +150,17 @@ def refine_ties(text: PackedText, width: int, items: Ints, limit: int) -> int:
     return unresolved
 
 
-def sort_by_first_letters(text: PackedText, items: Ints, threads: int) -> list[Ints]:
+def sort_by_first_letters(text: PackedText, items: Ints, threads: int, piece: int) -> list[Ints]:
     """Turn start positions into items in order, and return them in pieces of whole groups."""
     width = position_bits(text.length + 1)
-    pieces = spans(len(items), PIECE)
+    pieces = spans(len(items), piece)
     run_all(lambda span: make_items(text, width, items[span]), pieces, threads)
     sort_integers(items, threads)
     tasks = [(items[span], items[span.start - 1] if span.start else -1) for span in pieces]
     run_all(lambda task: mark_ties(text, width, *task), tasks, threads)
     bounds = [0]
     while bounds[-1] < len(items):
-        bounds.append(next_group(items, min(bounds[-1] + PIECE, len(items))))
+        bounds.append(next_group(items, min(bounds[-1] + piece, len(items))))
     return [items[low:high] for low, high in itertools.pairwise(bounds)]
 
 

@@ -152,10 +152,10 @@ def _find_landmarks(text: PackedText, threads: int) -> Runs:
     return Runs(anchors[is_new], firsts[is_new])
 
 
-def _ranks(text: PackedText, runs: Runs, threads: int) -> Ints:
+def _ranks(text: PackedText, runs: Runs, threads: int, piece: int) -> Ints:
     """The rank of each landmark's suffix among the landmarks."""
     items, count = runs.anchors.copy(), len(runs.anchors)
-    refine(text, sort_by_first_letters(text, items, threads), WINDOW + 1, threads)
+    refine(text, sort_by_first_letters(text, items, threads, piece), WINDOW + 1, threads)
     members, stops, ranks = ints(count), ints(count), ints(count)
     members[np.argsort(items & LENGTH_MASK)[::-1]] = np.arange(count)
     firsts = np.flatnonzero(items < TIED)
@@ -167,17 +167,17 @@ def _ranks(text: PackedText, runs: Runs, threads: int) -> Ints:
     return ranks
 
 
-def finish_by_landmarks(text: PackedText, pieces: list[Ints], threads: int) -> None:
+def finish_by_landmarks(text: PackedText, pieces: list[Ints], threads: int, piece: int) -> None:
     """Sort the groups in these pieces, whose members share more than WINDOW letters."""
     at_once = sum(sorted(map(len, pieces))[-threads:])
     with claim(landmark_bytes(count_landmarks(text, threads), at_once)):
-        _finish(text, pieces, threads)
+        _finish(text, pieces, threads, piece)
 
 
-def _finish(text: PackedText, pieces: list[Ints], threads: int) -> None:
+def _finish(text: PackedText, pieces: list[Ints], threads: int, piece: int) -> None:
     runs = _find_landmarks(text, threads)
     shift = WINDOW.bit_length()
     steps = np.arange((text.length >> shift) + 2) << shift
     directory = runs.firsts.searchsorted(steps, "right") - 1
-    landmarks = Landmarks(runs.firsts, _ranks(text, runs, threads), directory, shift)
-    run_all(lambda piece: break_ties(text, piece, landmarks, ints(len(piece))), pieces, threads)
+    landmarks = Landmarks(runs.firsts, _ranks(text, runs, threads, piece), directory, shift)
+    run_all(lambda tied: break_ties(text, tied, landmarks, ints(len(tied))), pieces, threads)

@@ -33,7 +33,7 @@ class _PatternFile(PatternSource):
         own = settings_of(how.alphabet, self._options, for_patterns=True, qualities=how.qualities)
         label, _, chunks = file_input(self.path, own._replace(workers=how.workers, sizes=how.sizes))
         first = list(itertools.islice(chunks, 1))  # It shows whether the file can be read at all.
-        return _whole_records(label, itertools.chain(first, chunks), how.sizes)
+        return whole_records(label, itertools.chain(first, chunks), how.sizes)
 
 
 def read_patterns(path: str | os.PathLike[str], **options: Unpack[FileOptions]) -> PatternSource:
@@ -46,7 +46,9 @@ def read_patterns(path: str | os.PathLike[str], **options: Unpack[FileOptions]) 
     return _PatternFile(os.fspath(path), options)
 
 
-def _whole_records(label: str, chunks: Iterator[Chunk], sizes: Sizes) -> Iterator[Patterns]:
+def whole_records(
+    label: str, chunks: Iterator[Chunk], sizes: Sizes, longest: int = MAX_PATTERN_LENGTH
+) -> Iterator[Patterns]:
     """Whole records only: the last one held may go on in the next chunk."""
     held: list[Chunk] = []
     letters = records = last_length = last_line = 0
@@ -60,7 +62,7 @@ def _whole_records(label: str, chunks: Iterator[Chunk], sizes: Sizes) -> Iterato
         letters += len(chunk.letters)
         records += len(chunk.starts)
         last_length += chunk.starts[0] if len(chunk.starts) else len(chunk.letters)
-        if last_length > MAX_PATTERN_LENGTH:
+        if last_length > longest:
             raise InputError(f"{label}, line {last_line}: {TOO_LONG}")
         if len(chunk.starts):
             last_length, last_line = len(chunk.letters) - chunk.starts[-1], chunk.lines[-1]

@@ -9,6 +9,7 @@ from typing import Unpack
 import numpy as np
 
 from ...errors import InputError, UsageError
+from ...limits import Sizes
 from ...runtime.arrays import GrowingArray, Ints
 from ...runtime.progress import Progress, no_progress
 from ...text.alphabet import Alphabet, parse_alphabet
@@ -46,6 +47,8 @@ def read_reference(
     source: Source,
     progress: Progress = no_progress,
     genome_names: Sequence[str] | None = None,
+    sizes: Sizes = Sizes(),  # noqa: B008
+    /,  # so that the options of a public call cannot reach these
     *,
     alphabet: str = "auto",
     regions: Sequence[str] | None = (),
@@ -57,7 +60,7 @@ def read_reference(
     listed = [regions] if isinstance(regions, str) else [] if regions is None else list(regions)
     wanted, settings = (
         Regions(listed) if listed else None,
-        settings_of(parse_alphabet(alphabet), options),
+        settings_of(parse_alphabet(alphabet), options, sizes=sizes),
     )
     source = normal_source(source)
     paths = (

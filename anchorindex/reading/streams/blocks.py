@@ -4,11 +4,14 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-BLOCK_BYTES = 1 << 20
+from ...limits import Sizes
+
+BLOCK_BYTES = Sizes().read_bytes
 
 
 class Blocks:
-    def __init__(self, blocks: Iterable[bytes]) -> None:
+    def __init__(self, blocks: Iterable[bytes], block_bytes: int = BLOCK_BYTES) -> None:
+        self.block_bytes = block_bytes
         self._blocks = filter(None, blocks)
         self._held = memoryview(b"")
 
@@ -33,7 +36,7 @@ class Blocks:
 
     def __iter__(self) -> Iterator[bytes]:
         while self._held:
-            yield self.read(min(len(self._held), BLOCK_BYTES))
+            yield self.read(min(len(self._held), self.block_bytes))
         yield from self._blocks
 
 

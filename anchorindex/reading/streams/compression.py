@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ..messages import warn
-from .blocks import BLOCK_BYTES, Blocks
+from .blocks import Blocks
 
 SIGNATURE_BYTES = 16
 _BGZIP = re.compile(rb"\x1f\x8b\x08\x04.{8}BC", re.DOTALL)
@@ -76,7 +76,7 @@ def _member(label: str, codec: Codec, source: Blocks) -> Iterator[bytes]:
         hungry = decompressor.needs_input
         data = source.read(_FEED_BYTES) if hungry else b""
         try:
-            block = decompressor.decompress(data, BLOCK_BYTES)
+            block = decompressor.decompress(data, source.block_bytes)
         except error_type as error:
             raise _broken(label, f"the {codec.name} data is corrupt ({error})") from error
         if block:

@@ -57,21 +57,21 @@ def is_named_like_a_genome(path: str) -> bool:
     )
 
 
-def _raw_blocks(path: str) -> Iterator[bytes]:
+def _raw_blocks(path: str, block_bytes: int) -> Iterator[bytes]:
     with (
         naming_file(label_of(path)),
         open(0 if path == STDIN else path, "rb", closefd=path != STDIN) as file,
     ):
-        while block := file.read(BLOCK_BYTES):
+        while block := file.read(block_bytes):
             yield block
 
 
-def open_source(path: str) -> Blocks:
+def open_source(path: str, block_bytes: int = BLOCK_BYTES) -> Blocks:
     """The decompressed content. The file closes when the stream ends or is dropped."""
-    source = Blocks(_raw_blocks(path))
+    source = Blocks(_raw_blocks(path, block_bytes), block_bytes)
     for _ in range(_MOST_LAYERS):
         if codec_of(source.peek(SIGNATURE_BYTES)):
-            source = Blocks(decompress(label_of(path), source))
+            source = Blocks(decompress(label_of(path), source), block_bytes)
     return source
 
 
@@ -93,7 +93,7 @@ def _transcode(label: str, source: Blocks, encoding: str) -> Iterator[bytes]:
 def as_narrow_text(label: str, source: Blocks) -> Blocks:
     """The stream without a byte-order mark, and in UTF-8 if it was in a wider encoding."""
     if encoding := wide_encoding(source.peek(4)):
-        source = Blocks(_transcode(label, source, encoding))
+        source = Blocks(_transcode(label, source, encoding), source.block_bytes)
     if source.peek(3) == codecs.BOM_UTF8:
         source.read(3)
     return source
