@@ -17,11 +17,21 @@ from .hashing import random_words
 
 _MOST_ENUMERATED = 1 << 18
 _SAMPLED = 1 << 20
+_GROUP_BITS = 4  # k-mers that differ only in these last bits are a group
+_NONE, _STALE = -1, -2
 
 
 @inline
 def _tally(
-    kmers: Ints, previous: Ints, w: int, low: int, high: int, step: int, held: Ints, charged: Ints
+    kmers: Ints,
+    previous: Ints,
+    w: int,
+    low: int,
+    high: int,
+    step: int,
+    held: Ints,
+    charged: Ints,
+    leaders: Ints,
 ) -> None:
     """Add `step` to the counts of each k-mer for each of the contexts [low, high)."""
     for context in range(low, high):
@@ -32,6 +42,29 @@ def _tally(
         # A context counts a k-mer once: at its first occurrence there.
         contexts = min(high, position + 1) - max(low, position - w, previous[position] + 1)
         held[kmers[position]] += step * max(0, contexts)
+        leaders[kmers[position] >> _GROUP_BITS] = _STALE
+
+
+@inline
+def _beats(kmer: int, best: int, held: Ints, charged: Ints) -> bool:
+    return best == _NONE or charged[kmer] * held[best] < charged[best] * held[kmer]
+
+
+@inline
+def _next_kmer(held: Ints, charged: Ints, leaders: Ints) -> int:
+    """`leaders` keeps the best k-mer of each group until a tally touches that group."""
+    best = _NONE
+    for group in range(len(leaders)):
+        leader = leaders[group]
+        if leader == _STALE:
+            leader = _NONE
+            for kmer in range(group << _GROUP_BITS, min(len(held), group + 1 << _GROUP_BITS)):
+                if held[kmer] and _beats(kmer, leader, held, charged):
+                    leader = kmer
+            leaders[group] = leader
+        if leader != _NONE and _beats(leader, best, held, charged):
+            best = leader
+    return best
 
 
 @kernel
@@ -42,6 +75,7 @@ def rank_greedily(
     latest: Ints,
     held: Ints,
     charged: Ints,
+    leaders: Ints,
     decided: Bytes,
     ranked: Ints,
 ) -> int:
@@ -49,19 +83,16 @@ def rank_greedily(
 
     Invariant: of the contexts that hold no listed k-mer, held[x] hold x and charged[x] would be
     charged by it. The next k-mer has the lowest ratio of the two, the lowest number on a tie.
-    `latest` starts as -1 and `held`, `charged` and `decided` as 0.
+    `latest` and `leaders` start as -1, and `held`, `charged` and `decided` as 0.
     """
     for position in range(len(kmers)):
         previous[position] = latest[kmers[position]]
         latest[kmers[position]] = position
     contexts = len(kmers) - w
-    _tally(kmers, previous, w, 0, contexts, 1, held, charged)
+    _tally(kmers, previous, w, 0, contexts, 1, held, charged, leaders)
     for count in range(len(held)):
-        best = -1
-        for kmer in range(len(held)):
-            if held[kmer] and (best < 0 or charged[kmer] * held[best] < charged[best] * held[kmer]):
-                best = kmer
-        if best < 0:
+        best = _next_kmer(held, charged, leaders)
+        if best == _NONE:
             return count
         ranked[count] = best
         position = latest[best]
@@ -77,7 +108,7 @@ def rank_greedily(
                     decided[stop] = 1
                     stop += 1
                 if low < stop:
-                    _tally(kmers, previous, w, low, stop, -1, held, charged)
+                    _tally(kmers, previous, w, low, stop, -1, held, charged, leaders)
                 low = stop + 1
             position = previous[position]
     return len(held)
@@ -118,5 +149,6 @@ def greedy_kmers(
     held, charged, ranked = np.zeros((3, size), np.int64)
     decided = np.zeros(len(kmers), np.uint8)
     links = ints(len(kmers)), np.full(size, -1)
-    count = rank_greedily(kmers, min_length - k + 1, *links, held, charged, decided, ranked)
+    counts = held, charged, np.full((size >> _GROUP_BITS) + 1, _NONE)
+    count = rank_greedily(kmers, min_length - k + 1, *links, *counts, decided, ranked)
     return ranked[:count].copy()
