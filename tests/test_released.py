@@ -16,9 +16,12 @@ def release(request):
     return json.loads(request.param.read_text())
 
 
-def test_commands_and_calls_give_what_they_gave(release, cli):
+def test_commands_and_calls_give_what_they_gave(cli):
     found = cases.outcomes(cli)
-    assert {case: found[case] for case in release["outcomes"]} == release["outcomes"]
+    recorded = {path.stem: json.loads(path.read_text())["outcomes"] for path in RELEASES}
+    assert recorded
+    for release, outcomes in recorded.items():
+        assert {case: found[case] for case in outcomes} == outcomes, release
 
 
 def test_names_and_parameters_are_kept(release):

@@ -1,4 +1,4 @@
-"""Both orders of the anchors equal pydivsufsort's, filtered."""
+"""Both orders of the anchors equal the full suffix array, filtered."""
 
 import numpy as np
 import oracles
@@ -12,6 +12,12 @@ from anchorindex.sorting import dense, items, landmarks
 from anchorindex.text.packing import pack_codes
 
 
+def suffix_array(text):
+    if len(text) > 500:  # Below that, starting its threads takes longer than a plain sort.
+        return divsufsort(text)
+    return np.array(sorted(range(len(text)), key=lambda start: text[start:]))
+
+
 def check(rng, text, positions=None, threads=1, **sizes):
     is_dna = not text.strip(b"ACGT")
     packed = pack_codes(
@@ -21,7 +27,7 @@ def check(rng, text, positions=None, threads=1, **sizes):
         positions = sorted({0, len(text) - 1, *rng.sample(range(len(text)), len(text) // 7)})
     unsorted = dict.fromkeys((RIGHT, LEFT), np.array(positions, np.uint32))
     tables = sorter.sort_anchors(packed, unsorted, 4, threads, **sizes)
-    suffixes, prefixes = divsufsort(text), len(text) - 1 - divsufsort(text[::-1])
+    suffixes, prefixes = suffix_array(text), len(text) - 1 - suffix_array(text[::-1])
     for table, full in zip(tables, (suffixes, prefixes), strict=True):
         found = oracles.bit_fields(table.positions.tobytes(), table.width, table.size)
         assert found == full[np.isin(full, positions)].tolist()
