@@ -6,7 +6,17 @@ import numpy as np
 import oracles
 import pytest
 from test_saved_indexes import BUILDS, SAVED, records_of
-from texts import PROTEIN, awkward_references, awkward_texts, fasta, fastq, mutated, random_text
+from texts import (
+    PROTEIN,
+    TINY,
+    awkward_references,
+    awkward_texts,
+    fasta,
+    fastq,
+    mutated,
+    random_text,
+    sized,
+)
 
 from anchorindex import AnchorIndexError, Index
 from anchorindex.sampling.catalogue import SCHEME_NAMES
@@ -36,12 +46,22 @@ def queries_for(rng, records, letters=b"ACGT"):
     return {f"q{number}": query for number, query in enumerate(each)}
 
 
-def check(rng, index, records, min_length, letters=b"ACGT", alphabet="dna"):
+@pytest.fixture(params=[False, True], ids=["whole", "in pieces"])
+def in_pieces(request):
+    return request.param
+
+
+def check(rng, index, records, min_length, letters=b"ACGT", alphabet="dna", in_pieces=False):
     queries, both = queries_for(rng, records, letters), rng.random() < 0.8
     expected, most = (
         oracles.mems(records, queries, min_length, both, alphabet),
         rng.choice([1, 2, 5]),
     )
+    if in_pieces:  # Dozens of tasks meet every kind of cut; thousands would only take longer.
+        info = index.info()
+        per_120_places = 120 * info["orders"] // info["min_length"]
+        candidates = max(TINY.candidates, len(expected) // 10)
+        index = sized(index, chunk_patterns=per_120_places, candidates=candidates)
     for options, is_kept in (
         ({}, lambda *times: True),
         ({"unique": "reference"}, lambda in_reference, _: in_reference == 1),
@@ -57,9 +77,10 @@ def check(rng, index, records, min_length, letters=b"ACGT", alphabet="dna"):
     ("window", "min_length"),
     [(5, 5), (6, 7), (12, 12), (12, 14), (12, 16), (8, 60), (33, 33), (32, 70), (20, 9)],
 )
-def test_dna(rng, any_sizes, window, min_length):
+def test_dna(rng, in_pieces, window, min_length):
     for records in awkward_references(rng, 300):
-        check(rng, Index.build(records, window, alphabet="dna"), records, min_length)
+        index = Index.build(records, window, alphabet="dna")
+        check(rng, index, records, min_length, in_pieces=in_pieces)
 
 
 @pytest.mark.parametrize(
@@ -67,19 +88,19 @@ def test_dna(rng, any_sizes, window, min_length):
     [{"scheme": name} for name in SCHEME_NAMES] + [{"orders": n} for n in (2, 4, 16)],
     ids=str,
 )
-def test_every_scheme_and_several_orders(rng, any_sizes, options):
+def test_every_scheme_and_several_orders(rng, in_pieces, options):
     references = list(awkward_references(rng, 240))
     for records, min_length in zip(rng.sample(references, 3), (16, 18, 25), strict=True):
-        check(rng, Index.build(records, 16, alphabet="dna", **options), records, min_length)
+        index = Index.build(records, 16, alphabet="dna", **options)
+        check(rng, index, records, min_length, in_pieces=in_pieces)
 
 
 @pytest.mark.parametrize(("alphabet", "letters"), [("protein", PROTEIN), ("text", b"\0aA \xff")])
-def test_other_alphabets(rng, any_sizes, alphabet, letters):
+def test_other_alphabets(rng, in_pieces, alphabet, letters):
     for text, min_length in zip(awkward_texts(rng, 200, letters), itertools.cycle([7, 8, 20])):
         records = {"a": text[:150], "b": text[150:]}
-        check(
-            rng, Index.build(records, 7, alphabet=alphabet), records, min_length, letters, alphabet
-        )
+        index = Index.build(records, 7, alphabet=alphabet)
+        check(rng, index, records, min_length, letters, alphabet, in_pieces)
 
 
 @pytest.mark.parametrize("name", ["sus", "bd", "sus-4-orders"])
