@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 DEMO_PATTERNS := AGCTTTTCATTCTGACTGCAACGGGCAATATGTCTCTGTGTGGATTAAAAAAAGAGTGTCTGATAGCAGC \
 	GTGCCAGCAGCCGCGGTAATACGGAGGGTGCAAGCGTTAATCGGAATTACTGGGCGTAAAGCGCAC
 KERNEL_TESTS := (test_primitives or test_radix or test_sus.py or test_schemes or test_kmer or test_sorting or test_search \
-	or test_mems or test_mismatches or test_work or test_saved or fuzzed or damage_behind or test_formats) and not greedy
+	or test_edits or test_guides or test_pcr or test_mems or test_mismatches or test_work or test_saved or fuzzed or damage_behind or test_formats) and not greedy
 EVERY ?= 5
 LOWEST := .venv/lowest
 INSTALLED_TESTS := tests/test_released.py tests/test_cli.py tests/test_docs.py tests/installed

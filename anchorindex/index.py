@@ -27,14 +27,21 @@ from .results.hits import (
     joined_counts,
     joined_hits,
 )
-from .runtime.arrays import Ints, joined
+from .runtime.arrays import Ints
 from .runtime.progress import Progress, no_progress
 from .runtime.threads import Workers, thread_count
 from .sampling.catalogue import SchemeChoice
 from .sampling.orders import CharacterOrder
 from .search import pipeline
 from .search.base import Search
-from .search.options import CountOptions, HitOptions, MatchOptions, Options, checked_max_hits
+from .search.options import (
+    HitOptions,
+    MatchOptions,
+    MoreOptions,
+    Options,
+    TallyOptions,
+    checked_max_hits,
+)
 from .search.searcher import Searcher
 from .storage.index_file import FileIdentity, load_index, load_shard, save_index
 from .storage.manifest import holds_indexes, shards_at
@@ -211,12 +218,16 @@ class Index:
         threads: int | None,
         skip_short: bool = False,
         matched: bool = False,
+        cigar: bool = False,
         **given: Any,
     ) -> Options:
-        if unknown := given.keys() - HitOptions.__annotations__.keys():
+        if unknown := given.keys() - TallyOptions.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
         searcher = self._searcher
-        skip_below, texts = searcher.min_length * skip_short, ("matched",) * matched
+        skip_below, texts = (
+            searcher.min_length * skip_short,
+            ("matched",) * matched + ("cigar",) * cigar,
+        )
         given |= {"skip_below": skip_below, "texts": texts, "sizes": self._sizes}
         return Options(both_strands, thread_count(threads), **given).checked(searcher.alphabet)
 
@@ -226,16 +237,21 @@ class Index:
         options: Options,
         parts: Callable[[Search], Iterator[pipeline.Part]],
         finish: Callable[[pipeline.Part], Result],
+        qualities: bool = False,
     ) -> Iterator[Result]:
         """Every search for patterns goes this way. Files are opened at once."""
         searcher, workers = self._searcher, Workers(options.threads)
         how = Settings(
             searcher.alphabet,
-            qualities="tags" in options.texts,
+            qualities=qualities,
             workers=workers,
             sizes=options.sizes,
         )
         chunks = pattern_chunks(patterns, how)
+        if options.motif:
+            from .search.guides import with_pam
+
+            chunks = with_pam(chunks, options.motif, options.pam5 is not None)
         return pipeline.run(
             chunks, searcher.search, parts, finish, options, workers, searcher.text_length
         )
@@ -259,10 +275,11 @@ class Index:
         degenerate: bool = False,
         circular: bool = False,
         max_hits: int | None = None,
+        **more: Unpack[MoreOptions],
     ) -> list[Hit]:
         """Every occurrence, by record, start and strand; or the first `max_hits` of them."""
         letters = self._one(pattern)
-        is_plain = mismatches == 0 and not degenerate and not circular
+        is_plain = mismatches == 0 and not (degenerate or circular or more)
         if is_plain and (places := self._searcher.places(letters, both_strands)) is not None:
             name, length = self._name_of, len(letters)
             return [
@@ -275,6 +292,7 @@ class Index:
             "mismatches": mismatches,
             "degenerate": degenerate,
             "circular": circular,
+            **more,
         }
         hits = self.locate_many([letters], both_strands, max_hits=max_hits, **how)
         return hit_tuples(hits, self._name_of)
@@ -292,16 +310,18 @@ class Index:
         mismatches: int = 0,
         degenerate: bool = False,
         circular: bool = False,
+        **more: Unpack[MoreOptions],
     ) -> int:
         """The number of hits that `locate` gives."""
         letters = self._one(pattern)
-        is_plain = mismatches == 0 and not degenerate and not circular
+        is_plain = mismatches == 0 and not (degenerate or circular or more)
         if is_plain and (places := self._searcher.places(letters, both_strands)) is not None:
             return len(places)
         how: MatchOptions = {
             "mismatches": mismatches,
             "degenerate": degenerate,
             "circular": circular,
+            **more,
         }
         return int(self.count_many([letters], both_strands, **how)[0])
 
@@ -326,30 +346,40 @@ class Index:
         """The rows of `locate_many`, a part at a time and in bounded memory."""
         return self._hits(patterns, self._options(both_strands, threads, **options))
 
+    def _counts(self, patterns: ManyPatterns, options: Options) -> Iterator[Counts]:
+        genomes = self._searcher.genomes()
+        return self._run(
+            patterns,
+            options,
+            lambda search: pipeline.parts_of(search, search.count_blocks(genomes)),
+            functools.partial(counts_in, genome_names=genomes.names),
+        )
+
+    def _all_counts(self, patterns: ManyPatterns, options: Options) -> Counts:
+        parts = list(self._counts(patterns, options))
+        return joined_counts(parts, self._searcher.genomes().names, options)
+
     def count_many(
         self,
         patterns: ManyPatterns,
         both_strands: bool = True,
         threads: int | None = None,
-        **options: Unpack[CountOptions],
+        **options: Unpack[TallyOptions],
     ) -> Ints:
-        """The number of hits of each pattern."""
-        return joined(
-            [part.count for part in self.iter_counts(patterns, both_strands, threads, **options)]
-        )
+        """The number of hits of each pattern; with `by_distance`, a row of them for each."""
+        counts = self._all_counts(patterns, self._options(both_strands, threads, **options))
+        return counts.count if counts.by_distance is None else counts.by_distance
 
     def count_by_genome(
         self,
         patterns: ManyPatterns,
         both_strands: bool = True,
         threads: int | None = None,
-        **options: Unpack[CountOptions],
+        **options: Unpack[TallyOptions],
     ) -> Counts:
         """The number of hits of each pattern in each genome that has any."""
-        return joined_counts(
-            list(self.iter_counts(patterns, both_strands, threads, by_genome=True, **options)),
-            self._searcher.genomes().names,
-        )
+        checked = self._options(both_strands, threads, **options)
+        return self._all_counts(patterns, checked._replace(by_genome=True))
 
     def iter_counts(
         self,
@@ -358,17 +388,11 @@ class Index:
         threads: int | None = None,
         *,
         by_genome: bool = False,
-        **options: Unpack[CountOptions],
+        **options: Unpack[TallyOptions],
     ) -> Iterator[Counts]:
         """Either kind of count a part at a time, with the patterns' names and notes."""
-        checked = self._options(both_strands, threads, **options)._replace(by_genome=by_genome)
-        genomes = self._searcher.genomes()
-        return self._run(
-            patterns,
-            checked,
-            lambda search: pipeline.parts_of(search, search.count_blocks(genomes)),
-            functools.partial(counts_in, genome_names=genomes.names),
-        )
+        checked = self._options(both_strands, threads, **options)
+        return self._counts(patterns, checked._replace(by_genome=by_genome))
 
     def _mems(
         self,

@@ -13,6 +13,7 @@ MAX_MIN_LENGTH = 1 << 20
 MAX_ORDERS = 16
 MAX_THREADS = 1024
 MAX_PATTERN_LENGTH = 1 << 30
+MAX_PAM_LENGTH = 32
 MAX_NAME_BYTES = 1 << 16
 MAX_TEXT_LENGTH = (1 << 40) - 1  # kernels keep a position in 40 bits
 

@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import errno
+import functools
 import gc
 import logging
 import os
@@ -113,10 +114,15 @@ def _explain(error: Exception) -> tuple[str, int]:
     raise error
 
 
+@functools.cache
+def _parser() -> Any:
+    return typer.main.get_command(app)
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
     console.state.quiet = False
-    command, logger, notes = typer.main.get_command(app), logging.getLogger("anchorindex"), _Notes()
+    command, logger, notes = _parser(), logging.getLogger("anchorindex"), _Notes()
     logger.setLevel(logging.INFO)
     logger.addHandler(notes)
     try:

@@ -33,11 +33,35 @@ def query(
     by_genome: Annotated[
         bool, Option("--by-genome", help="With --count: in each genome that has any.")
     ] = False,
+    by_distance: Annotated[
+        bool, Option("--by-distance", help="With --count: at each number of mismatches or edits.")
+    ] = False,
+    best: Annotated[
+        bool, Option("--best", help="Keep only a pattern's hits with the fewest differences.")
+    ] = False,
     max_hits: Annotated[
         int | None, Option("--max-hits", metavar="N", help="Keep a pattern's first N hits.")
     ] = None,
     mismatches: Annotated[
         int, Option("-m", "--mismatches", metavar="M", help="Allow up to M letters to differ.")
+    ] = 0,
+    edits: Annotated[
+        int | None,
+        Option(
+            "-e", "--edits", metavar="E", help="Allow up to E mismatches, insertions and deletions."
+        ),
+    ] = None,
+    pam: Annotated[
+        str | None, Option("--pam", metavar="PAM", help="Must follow the 3' end, as NGG does.")
+    ] = None,
+    pam5: Annotated[
+        str | None, Option("--pam5", metavar="PAM", help="Must precede the 5' end, as TTTV does.")
+    ] = None,
+    clamp: Annotated[
+        int,
+        Option(
+            "--clamp", metavar="N", help="The last N letters must match; with --pam5, the first."
+        ),
     ] = 0,
     degenerate: Annotated[
         bool, Option("-d", "--degenerate", help="Let IUPAC codes in patterns match their letters.")
@@ -53,7 +77,7 @@ def query(
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Find every occurrence of each pattern, exactly or with mismatches.
+    """Find every occurrence of each pattern, exactly or with differences.
 
     tsv and sam are 1-based, and tsv's end is inclusive. bed and paf are 0-based and half-open.
     """
@@ -64,10 +88,15 @@ def query(
         raise UsageError("stdin can be read only once; give -f - once")
     if count and style not in (None, "tsv"):
         raise UsageError(f"counts have no {style} form; leave out --count or --format")
-    if by_genome and not count:
-        raise UsageError("--by-genome is a way to count; add --count")
+    if (by_genome or by_distance) and not count:
+        raise UsageError(
+            f"--by-{'genome' if by_genome else 'distance'} is a way to count; add --count"
+        )
+    if edits is not None and mismatches:
+        raise UsageError("edits include mismatches; give either -e or -m")
     paths = indexes or [options.default_index()]
     how: dict[str, Any] = {"mismatches": mismatches, "degenerate": degenerate, "circular": circular}
+    how |= {"edits": edits, "best": best, "pam": pam, "pam5": pam5, "clamp": clamp}
     how |= {"max_hits": max_hits, "skip_short": skip_short, "progress": console.progress}
     with console.destination(output, [*paths, *pattern_files]) as destination:
         index = anchorindex.Index.load(paths, client=scheduler)
@@ -77,6 +106,6 @@ def query(
         ]
         asked = index, sources, destination, not forward_only, threads
         if count:
-            anchorindex.write_counts(*asked, by_genome=by_genome, **how)
+            anchorindex.write_counts(*asked, by_genome=by_genome, by_distance=by_distance, **how)
         else:
             anchorindex.write_hits(*asked, format=style, **how)

@@ -139,8 +139,8 @@ def work(monkeypatch):
         counted.update(candidates=len(candidates), letters=int(letters))
         return verify(text, stretches, queries, tolerance, known, candidates)
 
-    def scanning(text, table, distance, starts, *room):
-        found, reached, entries = scan(text, table, distance, starts, *room)
+    def scanning(text, table, tolerance, starts, *room):
+        found, reached, entries = scan(text, table, tolerance, starts, *room)
         positions = max(0, reached - starts.start)
         counted.update(positions=positions, lookups=positions // table.stride, entries=entries)
         return found, reached, entries

@@ -198,6 +198,89 @@ def near_hits(
     return found
 
 
+def query_sets(pattern, strand, alphabet="dna", degenerate=False, pam=None, pam5=None, clamp=0):
+    """For each letter along the forward strand: what it accepts, and whether it has to match."""
+    pattern = pattern.decode("latin-1") if alphabet == "text" else pattern.upper().decode()
+    if alphabet == "dna":
+        sets = [IUPAC["dna"].get(x, "") if degenerate or x in "ACGTU" else "" for x in pattern]
+    else:
+        sets = [IUPAC["protein"].get(x, x) if degenerate else x for x in pattern]
+    fixed = [(at if pam5 else len(sets) - 1 - at) < clamp for at in range(len(sets))]
+    before, after = ([(IUPAC["dna"][x], True) for x in motif or ""] for motif in (pam5, pam))
+    letters = [*before, *zip(sets, fixed, strict=True), *after]
+    if strand == "-":
+        return [(reverse_complement(x.encode()).decode(), must) for x, must in letters[::-1]]
+    return letters
+
+
+def _stretch_costs(text, letters, most, has_gaps):
+    """(start, end) to (edits, gaps), for all within `most`. One table for all starts at once."""
+    never, gap, count = 10**9, 1001 if has_gaps else 10**9, len(text)
+    padded = np.frombuffer(text + bytes(len(letters) + most + 1), np.uint8)
+    facing = {
+        (accepted, must): ~np.isin(padded, list(accepted.encode("latin-1")))
+        * (never if must else 1000)
+        for accepted, must in set(letters)
+    }
+    cost = {(0, 0): np.zeros(count, np.int64)}
+    for i in range(len(letters) + 1):
+        for j in range(max(0, i - most), i + most + 1):
+            ways = [cost.get((i, j), np.full(count, never))]
+            if (i - 1, j - 1) in cost:
+                ways.append(cost[i - 1, j - 1] + facing[letters[i - 1]][j - 1 : j - 1 + count])
+            if (i - 1, j) in cost and not letters[i - 1][1]:
+                ways.append(cost[i - 1, j] + gap)
+            if (i, j - 1) in cost and not (
+                0 < i < len(letters) and letters[i - 1][1] and letters[i][1]
+            ):
+                ways.append(cost[i, j - 1] + gap)
+            cost[i, j] = np.minimum.reduce(ways)
+    return {
+        (start, start + j): divmod(int(row[start]), 1000)
+        for (i, j), row in cost.items()
+        if i == len(letters)
+        for start in np.flatnonzero(row < 1000 * (most + 1)).tolist()
+        if start + j <= count
+    }
+
+
+def edit_hits(
+    records,
+    pattern,
+    both_strands=True,
+    alphabet="dna",
+    mismatches=0,
+    edits=None,
+    circular=False,
+    best=False,
+    **query,
+):
+    """(record, start, end, strand, edits, gaps), by the definition. A ring is written thrice."""
+    found, most = [], mismatches or edits or 0
+    for name, sequence in records.items() if pattern else ():
+        text = sequence if alphabet == "text" else sequence.upper()
+        text = (text.replace(b"U", b"T") if alphabet == "dna" else text) * (3 if circular else 1)
+        places, origin = [], len(sequence) * circular
+        for strand in "+-" if both_strands and alphabet == "dna" else "+":
+            letters = query_sets(pattern, strand, alphabet, **query)
+            costs = {
+                (start, end): (*cost, end - start)
+                for (start, end), cost in _stretch_costs(text, letters, most, bool(edits)).items()
+                if alphabet != "dna" or not text[start:end].translate(None, b"ACGT")
+            }
+            from_start, to_end = {}, {}
+            for (start, end), cost in costs.items():
+                from_start[start] = min(cost, from_start.get(start, cost))
+                to_end[end] = min(cost, to_end.get(end, cost))
+            for (start, end), cost in costs.items():
+                is_beaten = min(from_start[start], to_end[end]) < cost
+                if not is_beaten and origin <= start < origin + len(sequence):
+                    places.append((start - origin, strand, end - origin, *cost[:2]))
+        found += [(name, start, end, strand, *cost) for start, strand, end, *cost in sorted(places)]
+    least = min((hit[4] for hit in found), default=0)
+    return [hit for hit in found if not best or hit[4] == least]
+
+
 def mems(records, queries, min_length, both_strands=True, alphabet="dna", counted=True):
     """(query, query start, record, start, length, strand, occurrences in the reference and on that
     strand of the query), in the order of the output. Every pair of starts is tried.

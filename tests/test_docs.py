@@ -34,13 +34,12 @@ def test_python_examples(checkout, page):
     assert result.attempted and not result.failed
 
 
-def test_the_readmes_commands_print_what_it_shows(checkout, cli):
+@pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])
+def test_commands_print_what_the_page_shows(checkout, cli, page):
     def words(text):
         return re.sub(r"in [\d.]+ s", "", text).split()
 
-    examples = re.findall(
-        r"^\$ anchorindex (.*)\n([^$]*)", blocks("README.md", "console"), re.MULTILINE
-    )
+    examples = re.findall(r"^\$ anchorindex (.*)\n([^$]*)", blocks(page, "console"), re.MULTILINE)
     assert len(examples) >= 2
     for command, shown in examples:
         code, out, err = cli(*shlex.split(command))

@@ -89,7 +89,7 @@ def sam_rows(records, name, read, quality, **options):
             part if part.isalpha() else str(len(part)) for part in re.split("([ACGT])", marks)
         )
         flag = 16 * (strand == "-") + 256 * bool(rows)
-        tags = f"NM:i:{len(read) - marks.count('=')} MD:Z:{md}"
+        tags = f"NM:i:{len(read) - marks.count('=')} MD:Z:{md} NH:i:{len(hits)}"
         place = f"{name} {flag} {record} {start + 1} 255 {len(read)}M"
         rows.append(f"{place} * 0 0 {letters} {scores} {tags}".split())
     return rows
@@ -121,8 +121,8 @@ def test_sam_takes_only_what_it_allows(folder, cli):
     outcome = cli("query", "GAT TA", "-f", "p.fa", "-m", 1, "--format", "sam", "-P")
     assert [row[:3] for row in outcome.rows[1:2]] == [["@SQ", "SN:_a_b", "LN:9"]]
     assert [[row[0], *row[9:]] for row in outcome.rows[3:]] == [
-        ["pattern_1", "GATTA", "*", "NM:i:0", "MD:Z:5"],
-        ["at_home", "TTACN", "*", "NM:i:1", "MD:Z:4A0"],
+        ["pattern_1", "GATTA", "*", "NM:i:0", "MD:Z:5", "NH:i:1"],
+        ["at_home", "TTACN", "*", "NM:i:1", "MD:Z:4A0", "NH:i:1"],
     ]
     assert outcome.err.count("SAM does not allow") == 2
     Index.build({"p": "MKVLLEEF"}, 4).save("a.anx")

@@ -120,7 +120,8 @@ class _ShardSearch(Search):
             self.faster_min_length = smallest_advice(
                 self.faster_min_length, outcome.faster_min_length
             )
-            self._outcomes[shard] = outcome
+            least = outcome.flags.read(self.patterns.size, self.least.nbytes).view(np.int64)
+            self._outcomes[shard], self.least = outcome, np.minimum(self.least, least)
             options.progress(f"searching: {len(self._outcomes):,} of {len(files):,} shards")
         return [ShardRows(shard, *self._outcomes[shard][:2]) for shard in range(len(files))]
 
@@ -128,7 +129,11 @@ class _ShardSearch(Search):
         """The second column, of records or genomes, counts from each shard's first."""
         for rows, shards, _ in merged_rows(self._ask(counting), self.options.sizes.candidates):
             rows[:, 1] += firsts[shards]
-            yield rows, shards
+            is_kept = self._is_kept(rows)
+            yield rows[is_kept, : rows.shape[1] - self.options.best], shards[is_kept]
+
+    def _is_kept(self, rows: Ints) -> Any:
+        return rows[:, -1] == self.least[patterns_of(rows)] if self.options.best else slice(None)
 
     def blocks(self) -> Iterator[Ints]:
         return map(np.column_stack, self._merged(False, self._collection.first_records))
@@ -144,7 +149,9 @@ class _ShardSearch(Search):
 
     def rows(self, block: Ints) -> Rows:
         _, width, _, _, _, names = self._outcomes[0]
-        codes, records, starts, strands, *columns, shards = block.reshape(-1, width + 1).T.copy()
+        codes, records, starts, strands, *columns, shards = block.reshape(
+            -1, width + (not self.options.best)
+        ).T.copy()
         rest = iter(columns)
         more = {
             name: self._text(shards, next(rest), next(rest)) if is_text else next(rest)
@@ -154,10 +161,10 @@ class _ShardSearch(Search):
         return Rows(patterns, records, starts, strands.astype(np.int8), more)
 
     def counts(self) -> Ints:
-        counts = np.zeros(self.patterns.size, np.int64)
+        counts = self.no_counts()
         for file in self._ask(counting=True):
-            rows = file.read(0, file.size)
-            counts[patterns_of(rows)] += rows[:, 2]
+            rows = (rows := file.read(0, file.size))[self._is_kept(rows)]
+            counts[patterns_of(rows)] += rows[:, 2 : 2 + counts.shape[1]]
         return counts
 
     def genome_counts(self, genomes: Genomes) -> Iterator[Ints]:

@@ -8,8 +8,8 @@ import numpy as np
 from ..runtime.arrays import Ints, ints
 from ..runtime.files import replacing
 from ..runtime.threads import Workers
-from ..search.base import Rows, Search
-from ..search.codes import PATTERN_SHIFT
+from ..search.base import CUT, Rows, Search
+from ..search.codes import PATTERN_SHIFT, patterns_of
 from ..search.compiled import CompiledSearch
 from ..search.mems.driver import MemOptions, QueryBatch, all_matches, with_min_length
 from ..search.mems.strands import Strands
@@ -73,7 +73,10 @@ def search_shard(
     limit: int,
     threads: int,
 ) -> Outcome:
-    """Its hits, or its counts that are not zero."""
+    """Its hits, or its counts that are not zero. Under `best` a row ends with its distance.
+
+    A shard's first hits need not be the first of all, so one more is kept.
+    """
     index, more, width = load_shard(*shard)[0], dict[str, bool](), 1
     patterns = _load_patterns(patterns) if isinstance(patterns, str) else patterns._replace(first=0)
     with (
@@ -82,16 +85,22 @@ def search_shard(
         Spool(f"{path}.texts", limit) as texts,
         Spool(f"{path}.flags", limit) as flags,
     ):
-        search = CompiledSearch(index, patterns, options, workers)
+        search = CompiledSearch(index, patterns, options._replace(max_hits=options.keep), workers)
         if counting:
             counts = search.count_blocks(index.reference.genome_table(""))
             blocks: Iterator[Ints] = (block[block[:, 2:].any(axis=1)] for block in counts)
         else:
             blocks = _hit_rows(search, workers, texts, more)
         for block in blocks:
+            block = (
+                np.column_stack([block, search.least[patterns_of(block)]])
+                if options.best
+                else block
+            )
             rows.write(block)
             width = block.shape[1]
-        flags.write(search.flags)
+        flags.write(search.flags & ~np.uint8(CUT))
+        flags.write(search.least)
     return Outcome(rows, width, texts, flags, search.faster_min_length, tuple(more.items()))
 
 

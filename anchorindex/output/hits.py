@@ -17,21 +17,19 @@ from .rows import Column, Lines, Names, format_rows, strand_names, tabbed
 
 HIT_FORMATS = ("tsv", "bed", "paf", "sam")
 
-_PAF = "{pattern} {size} 0 {size} {strand} {record} {total} {start} {end} {same} {size} 255"
-# The line of each format for an exact search, and for one that allows differences. PAF's mapping
-# quality 255 means "not available".
+# The line of each format, and what it gains in a search with mismatches and in one with edits.
+# PAF's mapping quality 255 means "not available".
 _LINES = {
-    "tsv": (
-        "{record} {pattern} {strand} {first} {end}",
-        "{record} {pattern} {strand} {first} {end} {distance} {matched}",
+    "tsv": ("{record} {pattern} {strand} {first} {end}", " {distance} {matched}", " {cigar}"),
+    "bed": ("{record} {start} {end} {pattern} {distance} {strand}", "", ""),
+    "paf": (
+        "{pattern} {size} 0 {size} {strand} {record} {total} {start} {end} {same} {columns} 255",
+        " NM:i:{distance}",
+        " cg:Z:{cigar}",
     ),
-    "bed": (
-        "{record} {start} {end} {pattern} 0 {strand}",
-        "{record} {start} {end} {pattern} {distance} {strand}",
-    ),
-    "paf": (_PAF, _PAF + " NM:i:{distance}"),
 }
-_HEADERS = "seqID patternName strand start end", " mismatches matched"
+_HEADER = "seqID patternName strand start end"
+_MORE_HEADERS = "", " mismatches matched", " edits matched cigar"
 
 
 def longest(names: NameTable) -> int:
@@ -57,10 +55,11 @@ class HitFormat:
         self._style, self._lengths, self._alphabet = style, records.lengths, alphabet
         self._names = (as_bed_records if style == "bed" else as_fields)(records.names, self.remarks)
         self._name_bytes = longest(self._names)
-        is_tsv, differs = style == "tsv", not options.is_exact
-        self.header = tabbed(_HEADERS[0] + _HEADERS[1] * differs) * is_tsv
-        self.options = options._replace(texts=("matched",) * (is_tsv and differs))
-        self._line = tabbed(_LINES[style][differs])
+        level = 0 if options.is_exact else 1 if options.edits is None else 2
+        self.header = tabbed(_HEADER + _MORE_HEADERS[level]) * (style == "tsv")
+        line = "".join(_LINES[style][: level + 1])
+        self._line = tabbed(line if level else line.replace("{distance}", "0"))
+        self.options = options._replace(texts=tuple(t for t in ("matched", "cigar") if t in line))
 
     def parts(self, search: Search) -> Iterator[Part]:
         return parts_of(search, search.hits(), self._name_bytes)
@@ -76,17 +75,20 @@ class HitFormat:
             "strand": strand_names(strands),
             "start": starts,
             "first": starts + 1,
-            "end": (ends := starts + sizes),
+            "end": (ends := starts + more.get("length", sizes)),
         }
         if self._style == "paf":
-            columns |= {"size": sizes, "same": sizes - more.get("distance", 0)}
+            widths = (
+                sizes + (more["gaps"] + more["length"] - sizes) // 2 if "gaps" in more else sizes
+            )
+            columns |= {"size": sizes, "columns": widths, "same": widths - more.get("distance", 0)}
             columns["total"] = self._lengths[records]
         if self._style == "bed" and self.options.circular:
             note_rows_past_the_end(ends, self._lengths[records], remarks)
-        if matched := more.get("matched"):
-            is_text = self._alphabet is Alphabet.TEXT
-            matched = as_fields(matched, remarks, is_cut=True) if is_text else matched
-            columns["matched"] = Names(matched, np.arange(len(starts)))
+        for name in self.options.texts:
+            is_text = name == "matched" and self._alphabet is Alphabet.TEXT
+            texts = as_fields(more[name], remarks, is_cut=True) if is_text else more[name]
+            columns[name] = Names(texts, np.arange(len(starts)))
         return format_rows(self._line, columns, self.options.sizes), len(starts)
 
 
@@ -95,9 +97,10 @@ class CountFormat:
         self.remarks: Remarks = {}
         self.options, self._genomes = options, genomes
         self._names = as_fields(genomes.names, self.remarks if options.by_genome else {})
-        fields = ["patternName", *["genome"] * options.by_genome, "count"]
-        self.header = tabbed(" ".join(fields))
-        self._line = tabbed(" ".join(f"{{{field}}}" for field in fields))
+        fields = ["patternName", *["genome"] * options.by_genome]
+        counts = list(map(str, range(options.count_columns))) if options.by_distance else ["count"]
+        self.header = tabbed(" ".join(fields + counts))
+        self._line = tabbed(" ".join(f"{{{f}}}" for f in (*fields, *(f"at_{c}" for c in counts))))
 
     def parts(self, search: Search) -> Iterator[Part]:
         return parts_of(search, search.count_blocks(self._genomes), longest(self._names))
@@ -106,8 +109,10 @@ class CountFormat:
         counts = counts_in(part, self._names)
         columns: dict[str, Column] = {
             "patternName": pattern_names(part, counts.pattern, remarks),
-            "count": counts.count,
+            "at_count": counts.count,
         }
+        if counts.by_distance is not None:
+            columns |= {f"at_{distance}": c for distance, c in enumerate(counts.by_distance.T)}
         if counts.genome is not None:
             columns["genome"] = Names(self._names, counts.genome)
         return format_rows(self._line, columns, self.options.sizes), len(counts)

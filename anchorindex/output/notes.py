@@ -37,7 +37,9 @@ class Tally:
                 "part of the header, so it needs a line of its own"
             )
         if "ambiguous" in which:
-            effect = "counts as a mismatch" if options.distance else "matches nothing"
+            effect = "matches nothing"
+            if options.distance:
+                effect = f"counts as {'a mismatch' if options.edits is None else 'an edit'}"
             if options.degenerate:
                 yield f"{which['ambiguous']} held a letter that is no IUPAC code, which {effect}"
             else:

@@ -28,7 +28,9 @@ from .rows import Column, Letters, Lines, Names, format_rows, tabbed
 _REVERSE, _SECONDARY = 16, 256
 _LONGEST_RECORD = (1 << 31) - 1
 # A mapping quality of 255 means "not available".
-_MAPPED = "{pattern} {flag} {record} {first} 255 {size}M * 0 0 {bases} {qualities} "
+_MAPPED = (
+    "{pattern} {flag} {record} {first} 255 {cigar} * 0 0 {bases} {qualities} {tags} NH:i:{hits}"
+)
 _UNMAPPED = "{pattern} 4 * 0 0 * * 0 0 {bases} {qualities}"
 
 
@@ -42,9 +44,10 @@ def _order_lines(
     rows: Ints,
     reads: Ints,
     flags: Ints,
+    totals: Ints,
     is_unmapped: Bytes,
 ) -> int:
-    """For each line its row, its pattern as `Letters` takes it, and its flag. Returns how many."""
+    """For each line its row, its pattern as `Letters` takes it, its flag and its pattern's hits."""
     line = low = 0
     for pattern in range(count):
         high = best = low
@@ -58,7 +61,7 @@ def _order_lines(
             row = rows[line] = best if place == low else place - (place <= best)
             reads[line], is_unmapped[line] = 2 * pattern + (strands[row] < 0), 0
             flags[line] = _REVERSE * (strands[row] < 0) | _SECONDARY * (place > low)
-            line += 1
+            totals[line], line = high - low, line + 1
         low = high
     return line
 
@@ -79,7 +82,8 @@ class SamFormat:
             raise UsageError(
                 f"SAM allows no record of over {_LONGEST_RECORD:,} bases; choose another format"
             )
-        self.options, self._name_bytes = options._replace(texts=("tags",)), longest(self._names)
+        texts = ("tags",) * (not options.is_exact) + ("cigar",) * (options.edits is not None)
+        self.options, self._name_bytes = options._replace(texts=texts), longest(self._names)
         topology = "\tTP:circular" * options.circular
         lengths = zip(names, records.lengths.tolist(), strict=True)
         self.header = "".join(
@@ -89,27 +93,32 @@ class SamFormat:
                 f"@PG\tID:anchorindex\tPN:anchorindex\tVN:{__version__}\n",
             ]
         )
-        tags = "NM:i:0 MD:Z:{size}" if options.is_exact else "{tags}"
-        self._lines = tabbed(_MAPPED + tags), tabbed(_UNMAPPED)
+        mapped = _MAPPED if "cigar" in texts else _MAPPED.replace("{cigar}", "{size}M")
+        mapped = mapped if "tags" in texts else mapped.replace("{tags}", "NM:i:0 MD:Z:{size}")
+        self._lines = tabbed(mapped), tabbed(_UNMAPPED)
 
     def parts(self, search: Search) -> Iterator[Part]:
-        remaining = parts_of(search, search.hits(), self._name_bytes)
+        remaining = parts_of(search, search.hits(), self._name_bytes, has_letters=True)
         for part in remaining:
             yield from [part] if part.is_last else self._best_first(part, remaining)
 
     def _best_first(self, first: Part, remaining: Iterator[Part]) -> Iterator[Part]:
         """For a pattern of several parts. Its best hit may come last, so they wait in a file."""
         with tempfile.SpooledTemporaryFile(self.options.sizes.hits) as spool:
-            best, primary, count = (np.inf, 0, 0), first.block[:1], 0
+            best, primary, count, total = (np.inf, 0, 0), first.block[:1], 0, 0
             for count, part in enumerate(itertools.chain([first], remaining), 1):
                 pickle.dump(part.block, spool)
+                total += len(part.block)
                 if best[0] > 0:
-                    distances = first.search.rows(part.block).more.get("distance", np.zeros(1))
+                    distances = (
+                        np.zeros(1) if self.options.is_exact else first.search.distances(part.block)
+                    )
                     row = int(distances.argmin())
                     if (found := (distances[row], count, row)) < best:
                         best, primary = found, part.block[row : row + 1]
                 if part.is_last:
                     break
+            first = first._replace(total=total)
             yield first._replace(block=primary)
             spool.seek(0)
             for number in range(1, count + 1):
@@ -122,13 +131,13 @@ class SamFormat:
         if not part.is_first and not len(found.start):
             return b"", 0
         room = len(found.start) + patterns.size
-        lines, choices = (ints(room), ints(room), ints(room)), np.empty(room, np.uint8)
+        lines, choices = (ints(room), ints(room), ints(room), ints(room)), np.empty(room, np.uint8)
         # Only a pattern's first part has a line to move to the front.
         distances = found.more.get("distance", ints(0)) if part.is_first else ints(0)
         count = _order_lines(
             found.pattern, found.strand, distances, patterns.first, patterns.size, *lines, choices
         )
-        rows, reads, flags = (column[:count] for column in lines)
+        rows, reads, flags, totals = (column[:count] for column in lines)
         which, none = reads >> 1, np.zeros(patterns.size, np.int64)
         qualities = none if patterns.qualities is None else patterns.qualities
         records, starts = (c[rows] if len(c) else rows for c in (found.record, found.start))
@@ -137,10 +146,10 @@ class SamFormat:
             "flag": flags if part.is_first else flags | _SECONDARY,
             "record": Names(self._names, records),
             "first": starts + 1,
+            "hits": np.full(count, part.total) if part.total else totals,
             "size": part.lengths[which],
             "bases": Letters(patterns.addresses, reads, patterns.sizes, True),
             "qualities": Letters(qualities, reads, patterns.sizes, False),
         }
-        if "tags" in found.more:
-            columns["tags"] = Names(found.more["tags"], rows)
+        columns |= {name: Names(found.more[name], rows) for name in self.options.texts}
         return format_rows(self._lines, columns, self.options.sizes, choices[:count]), count

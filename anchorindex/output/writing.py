@@ -15,7 +15,7 @@ from ..reading.streams.sources import PathLike
 from ..results.hits import PatternFacts
 from ..runtime.progress import Progress, no_progress
 from ..runtime.threads import Workers, thread_count
-from ..search.options import CountOptions
+from ..search.options import CountOptions, TallyOptions
 from ..search.pipeline import Part
 from ..text.alphabet import Alphabet
 from .destination import Destination, Output, Piece
@@ -35,6 +35,7 @@ def _write(
     patterns: ManyPatterns,
     destination: Destination,
     form: "HitFormat | SamFormat | CountFormat",
+    qualities: bool = False,
 ) -> int:
     def finish(part: Part) -> tuple[Piece, PatternFacts]:
         remarks: Remarks = {}
@@ -45,7 +46,7 @@ def _write(
             tally.add(facts, piece.rows)
             yield piece
 
-    finished = index._run(patterns, form.options, form.parts, finish)
+    finished = index._run(patterns, form.options, form.parts, finish, qualities)
     tally = Tally(form.options, index._searcher.min_length)
     rows = destination.write(form.header, form.remarks, pieces())
     for text in tally.notes():
@@ -76,7 +77,7 @@ def write_hits(
         )
     from .sam import SamFormat
 
-    return _write(index, patterns, destination, SamFormat(checked, index._records, alphabet))
+    return _write(index, patterns, destination, SamFormat(checked, index._records, alphabet), True)
 
 
 def write_counts(
@@ -88,7 +89,7 @@ def write_counts(
     *,
     by_genome: bool = False,
     progress: Progress | None = None,
-    **options: Unpack[CountOptions],
+    **options: Unpack[TallyOptions],
 ) -> int:
     """What `anchorindex query --count` writes."""
     destination = Destination(output, paths_of(patterns))

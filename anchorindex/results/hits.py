@@ -43,10 +43,11 @@ class _Place(NamedTuple):
 class Hit(_Place):
     """One occurrence: `record[start:end]`, 0-based and on the forward strand.
 
-    It is a tuple of those four. `mismatches` is an attribute beside them.
+    It is a tuple of those four. `mismatches` and `edits` are attributes beside them.
     """
 
     mismatches: int = 0
+    edits: int = 0
 
 
 class Notes(NamedTuple):
@@ -146,20 +147,36 @@ class Hits:
 
     @functools.cached_property
     def end(self) -> Ints:
-        patterns = context_of(self).patterns
+        patterns, _, more = context_of(self)
+        if "length" in more:
+            return self.start + more["length"]
         return self.start + patterns.lengths[self.pattern - patterns.first]
 
     @functools.cached_property
+    def edits(self) -> Ints:
+        """Mismatches, and inserted and deleted letters."""
+        more = context_of(self).more
+        return more["distance"] if "distance" in more else np.zeros(len(self), np.int64)
+
+    @functools.cached_property
     def mismatches(self) -> Ints:
-        counts = context_of(self).more.get("distance")
-        return np.zeros(len(self), np.int64) if counts is None else counts
+        return self.edits - context_of(self).more.get("gaps", 0)
+
+    def _texts(self, name: str) -> list[str]:
+        if (texts := context_of(self).more.get(name)) is None:
+            what = "letters" if name == "matched" else "alignments"
+            raise UsageError(f"these hits came without their {what}; search with {name}=True")
+        return list(each_text(texts))
 
     @functools.cached_property
     def matched(self) -> list[str]:
-        """The text of each hit as its pattern reads it, with mismatched letters in lower case."""
-        if (letters := context_of(self).more.get("matched")) is None:
-            raise UsageError("these hits came without their letters; search with matched=True")
-        return list(each_text(letters))
+        """The text of each hit as its pattern reads it, with letters that differ in lower case."""
+        return self._texts("matched")
+
+    @functools.cached_property
+    def cigar(self) -> list[str]:
+        """As in SAM: along the forward strand of the text, with gaps as far left as they go."""
+        return self._texts("cigar")
 
     @property
     def notes(self) -> Notes:
@@ -175,9 +192,10 @@ class Hits:
             "strand": strand_column(self.strand),
         }
         if "distance" in context.more:
-            columns["mismatches"] = self.mismatches
-        if "matched" in context.more:
-            columns["matched"] = self.matched
+            columns["edits" if "gaps" in context.more else "mismatches"] = self.edits
+        columns |= {
+            name: getattr(self, name) for name in ("matched", "cigar") if name in context.more
+        }
         return import_pandas().DataFrame(columns)
 
     def __repr__(self) -> str:
@@ -214,8 +232,8 @@ def hit_tuples(hits: Hits, name_of: Callable[[int], str]) -> list[Hit]:
         for record, start, end, strand in zip(*columns, strict=True)
     ]
     if "distance" in context_of(hits).more:
-        for hit, mismatches in zip(found, hits.mismatches.tolist(), strict=True):
-            hit.mismatches = mismatches
+        for hit, *counts in zip(found, hits.mismatches.tolist(), hits.edits.tolist(), strict=True):
+            hit.mismatches, hit.edits = counts
     return found
 
 
@@ -240,6 +258,7 @@ class Counts:
     count: Ints
     _patterns: PatternFacts
     _genome_names: NameTable
+    by_distance: Ints | None = None  # a column for each number of mismatches or edits, from 0
 
     def __len__(self) -> int:
         return len(self.count)
@@ -252,7 +271,10 @@ class Counts:
         columns: dict[str, object] = {"pattern": self._patterns.categorical(self.pattern)}
         if self.genome is not None:
             columns["genome"] = categorical(each_name(self._genome_names), self.genome)
-        return import_pandas().DataFrame(columns | {"count": self.count})
+        columns["count"] = self.count
+        if self.by_distance is not None:
+            columns |= {str(distance): counts for distance, counts in enumerate(self.by_distance.T)}
+        return import_pandas().DataFrame(columns)
 
     def __repr__(self) -> str:
         rows = []
@@ -263,21 +285,25 @@ class Counts:
 
 
 def counts_in(part: Part, genome_names: NameTable) -> Counts:
-    search = part.search
-    codes, genomes, counts = part.block.reshape(-1, 3).T.copy()
-    patterns = search.patterns.first + patterns_of(codes)
+    options, first = part.search.options, part.search.patterns.first
+    rows = part.block.reshape(-1, 2 + options.count_columns)
+    counts, genomes = rows[:, 2:].copy(), rows[:, 1].copy() if options.by_genome else None
+    patterns, facts = first + patterns_of(rows), PatternFacts.of(part)
+    by_distance = counts if options.by_distance else None
+    return Counts(patterns, genomes, counts.sum(axis=1), facts, genome_names, by_distance)
+
+
+def joined_counts(parts: Sequence[Counts], names: NameTable, options: Options) -> Counts:
+    def column(name: str) -> Ints:
+        return joined([getattr(part, name) for part in parts])
+
+    matrices = [np.zeros((0, options.count_columns), np.int64)]
+    matrices += [part.by_distance for part in parts if part.by_distance is not None]
     return Counts(
-        patterns,
-        genomes if search.options.by_genome else None,
-        counts,
-        PatternFacts.of(part),
-        genome_names,
+        column("pattern"),
+        column("genome") if options.by_genome else None,
+        column("count"),
+        PatternFacts.joined(part._patterns for part in parts),
+        names,
+        np.concatenate(matrices) if options.by_distance else None,
     )
-
-
-def joined_counts(parts: Sequence[Counts], names: NameTable) -> Counts:
-    patterns, genomes, counts = (
-        joined([getattr(part, column) for part in parts])
-        for column in ("pattern", "genome", "count")
-    )
-    return Counts(patterns, genomes, counts, PatternFacts.joined(p._patterns for p in parts), names)

@@ -1,13 +1,14 @@
 """What the pipeline needs of a search, and the rows that it gives."""
 
 import abc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import UsageError
-from ..runtime.arrays import Ints, Signs, ints, joined
+from ..runtime.arrays import Ints, Signs, joined
+from ..runtime.threads import spans
 from ..text.names import NameTable, join_names, name_at, unnamed
 from ..text.patterns import Patterns
 from ..text.reference import Genomes
@@ -16,13 +17,14 @@ from .options import Options
 
 # What there is to say about a pattern, as bits of its flags.
 EMPTY, AMBIGUOUS, SCANNED, SKIPPED, CUT = (1 << bit for bit in range(5))
+NO_HIT = 1 << 62  # in place of a distance
 
 
 class Rows(NamedTuple):
     """Hits as columns.
 
-    Unless the search is exact, `more` has their "distance". It has a `NameTable` for each of the
-    texts that were asked for: "matched", or SAM's "tags".
+    `more` has those of `Options.numbers`, and a `NameTable` for each of `Options.texts`: "matched",
+    "cigar", or SAM's "tags".
     """
 
     pattern: Ints
@@ -59,16 +61,19 @@ class Search(abc.ABC):
     def __init__(self, patterns: Patterns, lengths: Ints, options: Options) -> None:
         self.patterns, self.lengths, self.options = patterns, lengths, options
         self.flags = np.zeros(patterns.size, np.uint8)
-        if options.distance and lengths.min() <= options.distance:
+        # Under `best`, each pattern's distance, which is known before its first hit is given.
+        self.least = np.full(patterns.size * options.best, NO_HIT)
+        if options.distance and lengths.min() <= options.distance + len(options.motif):
             self._refuse_too_short()
 
     def _refuse_too_short(self) -> None:
-        lengths, distance = self.lengths, self.options.distance
+        lengths, distance = self.lengths - len(self.options.motif), self.options.distance
+        flag, kind = ("-m", "mismatches") if self.options.edits is None else ("-e", "edits")
         for number in np.flatnonzero((lengths > 0) & (lengths <= distance))[:1].tolist():
             name = name_at(self.patterns.names, number) or unnamed(self.patterns.first + number)
             raise UsageError(
-                f"the pattern {name!r} has {lengths[number]} letters, so -m {distance} would find "
-                "it everywhere; allow fewer mismatches, or leave it out"
+                f"the pattern {name!r} has {lengths[number]} letters, so {flag} {distance} would "
+                f"find it everywhere; allow fewer {kind}, or leave it out"
             )
 
     @abc.abstractmethod
@@ -92,36 +97,61 @@ class Search(abc.ABC):
                 block = block[is_kept]
             yield block
 
-    def counts(self) -> Ints:
-        """The number of hits of each pattern. It may be past `max_hits`."""
-        counts = np.zeros(self.patterns.size, np.int64)
-        for block in self.blocks():
-            np.add.at(counts, patterns_of(block), 1)
+    def distances(self, block: Ints) -> Ints:
+        return self.rows(block).more["distance"]
+
+    def _tallied(self, blocks: Iterable[Ints], counts: Ints) -> Ints:
+        """Add these hits to a matrix with a row for each pattern."""
+        for block in self._in_steps(blocks):
+            np.add.at(
+                counts.ravel(), patterns_of(block) * counts.shape[1] + self._columns(block), 1
+            )
         return counts
 
+    def _columns(self, block: Ints) -> Ints | int:
+        return self.distances(block) if self.options.count_columns > 1 else 0
+
+    def _in_steps(self, blocks: Iterable[Ints]) -> Iterator[Ints]:
+        step = self.options.sizes.candidates // self.options.count_columns + 1
+        return (block[span] for block in blocks for span in spans(len(block), step))
+
+    def no_counts(self) -> Ints:
+        return np.zeros((self.patterns.size, self.options.count_columns), np.int64)
+
+    def counts(self) -> Ints:
+        """A row for each pattern, with its hits in all or by distance; even past `max_hits`."""
+        return self._tallied(self.blocks(), self.no_counts())
+
     def count_blocks(self, genomes: Genomes) -> Iterator[Ints]:
-        """Rows of code, genome and count: one for each pattern, or for each genome with hits."""
+        """Rows of code, genome and counts: one for each pattern, or for each genome with hits."""
         if self.options.by_genome:
             yield from self.genome_counts(genomes)
             return
-        counts, most = self.counts(), self.options.max_hits
-        if most is not None:
-            self.flags[counts > most] |= CUT
+        if (most := self.options.max_hits) is None:
+            counts = self.counts()
+        elif self.options.by_distance:
+            counts = self._tallied(self.hits(), self.no_counts())
+        else:
+            self.flags[(counts := self.counts())[:, 0] > most] |= CUT
             counts = np.minimum(counts, most)
         codes = np.arange(len(counts)) << PATTERN_SHIFT
         yield np.column_stack([codes, np.zeros_like(codes), counts])
 
     def genome_counts(self, genomes: Genomes) -> Iterator[Ints]:
-        held = ints(0).reshape(0, 3)  # The last row of each block waits, as the next may add to it.
-        step = self.options.sizes.candidates
-        for block in self.hits():
-            for low in range(0, len(block), step):
-                some = block[low : low + step]
-                holders = genomes.of(self.rows(some).record)
-                added = patterns_of(some) << PATTERN_SHIFT, holders, np.ones(len(some), np.int64)
-                rows = np.concatenate([held, np.column_stack(added)])
-                firsts = run_starts(rows[:, 0] | rows[:, 1])
-                rows = np.column_stack([rows[firsts, :2], np.add.reduceat(rows[:, 2:], firsts)])
-                yield rows[:-1]
-                held = rows[-1:]
+        width = 2 + self.options.count_columns
+        held = np.zeros(
+            (0, width), np.int64
+        )  # A block's last row waits, as the next may add to it.
+        for block in self._in_steps(self.hits()):
+            added = np.zeros((len(block), width), np.int64)
+            added[:, 0], added[:, 1] = (
+                patterns_of(block) << PATTERN_SHIFT,
+                genomes.of(self.rows(block).record),
+            )
+            added[np.arange(len(block)), 2 + self._columns(block)] = 1
+            rows = np.concatenate([held, added])
+            firsts = run_starts(rows[:, 0] | rows[:, 1])
+            rows = np.column_stack([rows[firsts, :2], np.add.reduceat(rows[:, 2:], firsts)])
+            yield rows[:-1]
+            held = rows[-1:]
         yield held

@@ -26,10 +26,19 @@ class Tolerance(NamedTuple):
     """How a hit may differ from its query. `sets` is empty if no letter is special."""
 
     distance: int
+    has_gaps: bool
+    fixed: int  # letters that must match, the PAM's among them
+    is_fixed_first: bool  # on the forward strand; else they are the last
+    pam: Bytes  # the set of each of its letters
     special: PackedText  # all ones at each special letter
     sets: Bytes  # by position: the number of a special letter's set
     members: Bytes  # whether a letter is in a set, at set << 8 | letter
     sizes: Ints  # by set
+
+    @property
+    def slack(self) -> int:
+        """How far a hit may start before its candidate's position."""
+        return 2 * self.distance * self.has_gaps
 
 
 @functools.cache
@@ -44,6 +53,19 @@ def set_numbers(is_dna: bool, degenerate: bool) -> Bytes:
     for code, number in numbers.items():
         set_of[[ord(code), ord(code.lower())]] = number
     return set_of
+
+
+def base_sets(codes: str | Bytes) -> Bytes:
+    """For IUPAC codes, a bit for each base that they stand for."""
+    sets = np.where(set_numbers(True, True) == _PLAIN, 0, set_numbers(True, True)).astype(np.uint8)
+    sets[list(b"ACGTUacgtu")] = [1, 2, 4, 8, 8] * 2
+    return sets[list(codes.encode()) if isinstance(codes, str) else codes]
+
+
+@inline
+def complement_set(bases: int) -> int:
+    """Its four bits in reverse."""
+    return (bases & 1) << 3 | (bases & 2) << 1 | bases >> 1 & 2 | bases >> 3
 
 
 @functools.cache
@@ -61,7 +83,16 @@ def tolerance_of(options: Options, text: PackedText, has_special: bool) -> Toler
     """For a text of patterns whose special letters, if any, are yet to be packed."""
     length = text.length * has_special
     mask, sets = blank_text(length, text.shift), np.empty(length, np.uint8)
-    return Tolerance(options.distance, mask, sets, *_members(text.shift == DNA_SHIFT))
+    pam = base_sets(options.motif) if options.motif else sets[:0]
+    fixed = options.clamp + len(pam), options.pam5 is not None, pam
+    return Tolerance(
+        options.distance,
+        options.edits is not None,
+        *fixed,
+        mask,
+        sets,
+        *_members(text.shift == DNA_SHIFT),
+    )
 
 
 @inline
@@ -76,6 +107,7 @@ def pack_special(
     text: PackedText,
     both_strands: bool,
     set_of: Bytes,
+    code_sets: Bytes,
     tolerance: Tolerance,
     patterns: Ints,
     addresses: Ints,
@@ -93,13 +125,13 @@ def pack_special(
             letter = letters[index]
             if is_blank(letter):
                 continue
-            number = set_of[letter]
+            depth = index if tolerance.is_fixed_first else len(letters) - 1 - index
+            number = code_sets[letter] if depth < len(tolerance.pam) else set_of[letter]
             if number != _PLAIN:
                 _note_special(tolerance, position, number)
                 unmatchable[pattern] += tolerance.sizes[number] == 0
-                if both_strands:  # Complementing a set of bases reverses its four bits.
-                    other = (number & 1) << 3 | (number & 2) << 1 | number >> 1 & 2 | number >> 3
-                    _note_special(tolerance, text.length - 1 - position, other)
+                if both_strands:
+                    _note_special(tolerance, text.length - 1 - position, complement_set(number))
             if text.shift == DNA_SHIFT:
                 member = base_letter(trailing_zeros(number) & 3)
                 put_base(text, position, letter if number == _PLAIN else member)
@@ -128,3 +160,41 @@ def accepts(patterns: PackedText, tolerance: Tolerance, position: int, letter: i
     if is_special(tolerance, position):
         return tolerance.members[tolerance.sets[position] << 8 | letter] != 0
     return letter == letter_at(patterns, position)
+
+
+@inline
+def same_letters(
+    text: PackedText, at: int, patterns: PackedText, tolerance: Tolerance, start: int, limit: int
+) -> int:
+    """How many letters agree as they stand, up to `limit`. A special letter never does."""
+    done = 0
+    while done < limit:
+        difference = word_at(text, at + done) ^ word_at(patterns, start + done)
+        if len(tolerance.sets):
+            difference |= word_at(tolerance.special, start + done)
+        done += leading_zeros(difference) >> text.shift
+        if difference:
+            break
+    return min(done, limit)
+
+
+@inline
+def agreeing(
+    text: PackedText, at: int, patterns: PackedText, tolerance: Tolerance, start: int, limit: int
+) -> int:
+    """The same, where a special letter agrees with its members."""
+    done = 0
+    while True:
+        done += same_letters(text, at + done, patterns, tolerance, start + done, limit - done)
+        if not len(tolerance.sets) or done == limit or not is_special(tolerance, start + done):
+            return done
+        if not accepts(patterns, tolerance, start + done, letter_at(text, at + done)):
+            return done
+        done += 1
+
+
+@inline
+def free_span(tolerance: Tolerance, length: int, strand: int) -> tuple[int, int]:
+    """Where the letters that may differ start and stop, in a query of this length."""
+    fixed = min(tolerance.fixed, length)
+    return (fixed, length) if tolerance.is_fixed_first != (strand == 1) else (0, length - fixed)

@@ -30,6 +30,7 @@ Result = TypeVar("Result")
 _OWN_PARTS = 2  # that a worker finishes of its chunk, before it has to hand them over
 _BYTES_PER_PATTERN = 64  # that a round holds beside the letters
 _ROUND_BYTES = 256  # for each pattern that a round may have
+_COUNT_BYTES = 8
 _ROW_BYTES = 48  # beside the letters and the names
 _MOST_PATTERNS = 1 << 20  # of a round, which leaves room in a code for one more chunk
 
@@ -43,6 +44,7 @@ class Part(NamedTuple):
     block: Ints
     is_first: bool  # whether its patterns begin here
     is_last: bool
+    total: int = 0  # the rows of all parts of its one pattern, where a format has counted them
 
     @property
     def patterns(self) -> Patterns:
@@ -72,12 +74,15 @@ def _fitting(block: Ints, width: int, weights: Ints, low: int, high: int, room: 
     return low
 
 
-def parts_of(search: Search, blocks: Iterable[Ints], name_bytes: int = 0) -> Iterator[Part]:
+def parts_of(
+    search: Search, blocks: Iterable[Ints], name_bytes: int = 0, has_letters: bool = False
+) -> Iterator[Part]:
     """Parts of about `part_bytes`, whose rows have names of this size beside their pattern's."""
     count, room = search.patterns.size, search.options.sizes.part_bytes
     weights = np.diff(search.patterns.names.offsets) + (_ROW_BYTES + name_bytes)
-    if search.options.texts:
+    if has_letters or search.options.texts or search.options.circular or search.options.edits:
         weights += search.lengths
+    weights += _COUNT_BYTES * (search.options.count_columns - 1)
     heaviest, remaining = int(weights.max()), filter(len, blocks)
     held, low, is_first, is_complete = ints(0), 0, True, False
     while low < count:

@@ -152,7 +152,9 @@ def pack(
     elif len(odd):
         given = patterns.addresses, patterns.sizes, starts, lengths, unmatchable
         sets = set_numbers(alphabet is Alphabet.DNA, options.degenerate)
-        pack_special(text, strands == 2, sets, tolerance, odd, *given)
+        pack_special(text, strands == 2, sets, set_numbers(True, True), tolerance, odd, *given)
+    if options.motif:  # An empty guide is still empty.
+        lengths[lengths <= len(options.motif)] = 0
     if strands == 2:
         reverse_text(text._replace(length=half), data[MARGIN + half // 4 :], -1, 0, half)
     return queries, tolerance, unmatchable

@@ -42,7 +42,7 @@ class Searcher:
         return self.index.reference.fetch(record, start, stop)
 
     def search(self, patterns: Patterns, options: Options, workers: Workers) -> Search:
-        is_plain = options.is_exact and not options.circular and "matched" not in options.texts
+        is_plain = options.is_exact and not (options.circular or options.texts)
         is_small = patterns.size <= options.sizes.plain_patterns
         if is_plain and is_small and patterns.sizes.max() <= LONGEST_PATTERN:
             search = PlainSearch(self._plain, patterns, self.alphabet, options)

@@ -86,7 +86,8 @@ def choose(builder: Builder, condition: Value, if_true: Value, if_false: Value) 
 
 
 def _local(builder: Builder, element: Any, count: int) -> Value:
-    room = cgutils.alloca_once(builder, ir.ArrayType(element, count))
+    with builder.goto_entry_block():  # numba's own way would fill it with zeros on every call.
+        room = builder.alloca(ir.ArrayType(element, count))
     return make_buffer(builder, builder.bitcast(room, element.as_pointer()), INT(count))
 
 

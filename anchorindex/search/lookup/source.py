@@ -16,6 +16,7 @@ from ..codes import (
     run_starts,
     sort_each_pattern,
     span_of,
+    starts_of,
     within_limit,
 )
 from ..options import Options
@@ -111,7 +112,8 @@ class Lookup:
             (codes, _, starts, stops), anchors = take(pieces, known), probes.anchors[known]
             sides = np.where(ranges.tables[known] == BY_PREFIX, starts, stops) - anchors
             self._known[2 * patterns_of(codes) + (codes & 1)] = sides
-        whole = _Group(tables, ranges, Leads(pieces.codes, probes.anchors, pieces.origins))
+        origins = pieces.origins + tolerance.distance if tolerance.slack else pieces.origins
+        whole = _Group(tables, ranges, Leads(pieces.codes, probes.anchors, origins))
         costs = ranges.sizes
         if keep is not None:
             costs = np.minimum(costs, (costs >> BUCKET_SHIFT) + (keep << BUCKET_SHIFT))
@@ -127,13 +129,13 @@ class Lookup:
     def _verified(self, group: _Group, starts: range, limits: Ints) -> Ints | None:
         """None if the candidates do not fit."""
         most = max(self._sizes.hits // 2, len(self._everywhere) >> 6)
-        found, is_whole = next(
-            candidates(*group, starts, most if len(starts) > 1 else UNLIMITED, limits)
-        )
+        slack, room = self._verifier.tolerance.slack, most if len(starts) > 1 else UNLIMITED
+        listed = range(starts.start, starts.stop + slack)
+        found, is_whole = next(candidates(*group, listed, room, limits + slack))
         if not is_whole:
             return None
         return self._verifier.hits(
-            found, sort_each_pattern, self._may_repeat, self._votes, self._known
+            found, starts, sort_each_pattern, self._may_repeat, self._votes, self._known
         )
 
     def _find(self, group: _Group, starts: range, keep: int | None) -> Ints | None:
@@ -149,6 +151,7 @@ class Lookup:
             if (hits := self._verified(group, starts, shared[numbers])) is None:
                 return None
             counts = np.zeros(len(shared), np.int64)
+            hits = hits[starts_of(hits) < shared[patterns_of(hits)]]
             hits = hits[within_limit(hits, keep, counts)]
             is_done = (counts >= keep) | (shared >= starts.stop)
             parts.append(hits[is_done[patterns_of(hits)]])

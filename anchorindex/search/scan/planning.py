@@ -23,7 +23,11 @@ from ..lookup.pieces import MANY_DIFFERENCES
 from ..queries import Queries
 from ..verify.verifier import Verifier
 from .seeds import (
+    ANYWHERE,
+    BY_PAM,
     EVERY_POSITION,
+    GATE_BITS,
+    IN_FIXED,
     MOST_ERRORS,
     MOST_STRIDE,
     Plan,
@@ -38,6 +42,11 @@ _STRIDES = np.array([1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 48, MOST_STRIDE])
 # Rough costs, in nanoseconds; only their ratios matter.
 _PER_SEED, _PER_SLOT, _PER_ENTRY, _PER_CANDIDATE, _PER_TRIAL = 35.0, 5.0, 1.5, 20.0, 300_000.0
 _PER_LOOKUP, _PER_UNCACHED_LOOKUP = 0.7, 2.0
+_PER_POSITION_OF_PAM = 0.5
+_WITH_GAPS = (
+    2.5,
+    10.0,
+)  # times the forms for each edit, and times the cost of entries and candidates
 _CACHED_SEEDS = 1 << 17
 _FALSE_ALARMS = 1 / 48  # of the filter
 _TRIAL_SHARE = 0.1  # of the best plan's cost, which trials may add to it
@@ -93,49 +102,94 @@ class Planner:
         sketch = self._sketch(plan.seed_length) if is_worthwhile else np.empty(0, np.uint8)
         return choose_windows(self._queries, self._tolerance, plan, self._codes[which], sketch)
 
-    def _cost(self, stride: Any, seeds: Any, entries: Any, candidates: Any = 0) -> Any:
+    def _rates(self, plan: Plan) -> tuple[float, float]:
+        """The lookups for each position, and the share of the positions that a seed meets."""
+        if plan.kind != BY_PAM:
+            return 1.0, 1.0
+        share = float(np.prod(np.bitwise_count(self._tolerance.pam) / 4))
+        return 2 * plan.parts * share, share
+
+    def _cost(self, plan: Plan, stride: Any, seeds: Any, entries: Any, candidates: Any = 0) -> Any:
         """For numbers or arrays; `entries` and `candidates` are for each position of the text."""
-        lookups = np.ceil(np.maximum(seeds, 1) / self._most_seeds) / stride
+        passes = np.ceil(np.maximum(seeds, 1) / self._most_seeds)
+        lookups = passes * self._rates(plan)[0] / stride
         each = np.where(seeds > _CACHED_SEEDS, _PER_UNCACHED_LOOKUP, _PER_LOOKUP)
         slots = np.minimum(lookups, entries + lookups * _FALSE_ALARMS * np.minimum(seeds / 4096, 1))
+        verifying = entries * _PER_ENTRY + candidates * _PER_CANDIDATE
         cost = (
-            lookups * each + slots * _PER_SLOT + entries * _PER_ENTRY + candidates * _PER_CANDIDATE
+            lookups * each
+            + slots * _PER_SLOT
+            + verifying * _WITH_GAPS[1] ** bool(self._tolerance.slack)
         )
-        return seeds * _PER_SEED + self._length * cost
+        return seeds * _PER_SEED + self._length * (
+            cost + passes * _PER_POSITION_OF_PAM * (plan.kind == BY_PAM)
+        )
 
-    def ranked(self) -> Iterator[tuple[float, Plan]]:
-        """Plans by their cost on random text, with two forms for each letter past a plain run."""
-        text, shares = self._text, self._tolerance.distance + 1
-        lengths = np.arange(1, longest_seed(text.shift) + 1)[:, None]
-        others = (1 << (1 << text.shift)) - 1
-        forms = [np.ones(lengths.shape)]  # by the number of mismatches allowed
-        exactly = forms[0]
+    def _shapes(self, lengths: Ints) -> Iterator[tuple[Plan, Any, int]]:
+        """Plans without their seeds' length and stride: their forms by length, and their room."""
+        tolerance, shares = self._tolerance, self._tolerance.distance + 1
+        others = ((1 << (1 << self._text.shift)) - 1) * _WITH_GAPS[0] ** tolerance.has_gaps
+        forms = [exactly := np.ones(lengths.shape)]  # by the number of differences allowed
         for errors in range(1, min(MOST_ERRORS + 1, shares)):
             exactly = exactly * np.maximum(lengths - errors + 1, 0) * others / errors
             forms.append(forms[-1] + exactly)
+        if tolerance.fixed:
+            yield Plan(1, 0, 0, IN_FIXED), forms[0], min(tolerance.fixed, self._shortest)
         if shares > MANY_DIFFERENCES and self._shortest // shares > len(lengths) // 2:
             shares, forms = shares + shares // 4, forms[:1]
-        splits = sorted({-(-shares // (errors + 1)) for errors in range(len(forms))})
-        run = _special_letters(self._queries, self._tolerance, self._patterns)[1].mean()
-        costs, uncovered = [], np.clip(lengths + _STRIDES - 1 - run, 0, lengths)
-        for parts in splits:
+        for parts in sorted({-(-shares // (errors + 1)) for errors in range(len(forms))}):
             share, larger = divmod(shares, parts)
             each = (parts - larger) * forms[share - 1] + (larger * forms[share] if larger else 0)
-            seeds = len(self._codes) * each * 2.0**uncovered
-            cost = self._cost(_STRIDES, seeds * _STRIDES, seeds * self._chance**lengths)
-            costs.append(np.where(lengths + _STRIDES - 1 <= self._shortest // parts, cost, np.inf))
+            yield Plan(parts, 0, 0, ANYWHERE), each, self._shortest // parts
+            if (
+                len(tolerance.pam)
+                and not tolerance.slack
+                and 2 * parts <= min(1 << GATE_BITS, 2 * tolerance.distance + 2)
+            ):
+                yield (
+                    Plan(parts, 0, 0, BY_PAM),
+                    each,
+                    (self._shortest - len(tolerance.pam)) // parts,
+                )
+
+    def ranked(self) -> Iterator[tuple[float, Plan]]:
+        """Plans by their cost on random text, with two forms for each letter past a plain run."""
+        lengths = np.arange(1, longest_seed(self._text.shift) + 1)[:, None]
+        run = _special_letters(self._queries, self._tolerance, self._patterns)[1].mean()
+        shapes, costs = list(self._shapes(lengths)), []
+        for plan, forms, room in shapes:
+            seeds = (
+                len(self._codes) * forms * 2.0 ** np.clip(lengths + _STRIDES - 1 - run, 0, lengths)
+            )
+            entries = seeds * self._chance**lengths * self._rates(plan)[1]
+            has_gaps = (
+                self._tolerance.slack
+                and plan.kind == ANYWHERE
+                and plan.parts <= self._tolerance.distance
+            )
+            fits = (lengths + _STRIDES - 1 <= room) & (
+                (1 if has_gaps or plan.kind == BY_PAM else MOST_STRIDE) >= _STRIDES
+            )
+            costs.append(
+                np.where(fits, self._cost(plan, _STRIDES, seeds * _STRIDES, entries), np.inf)
+            )
         table = np.array(costs)
         for flat in table.argsort(axis=None, kind="stable")[: np.isfinite(table).sum()]:
-            split, length, stride = np.unravel_index(flat, table.shape)
-            yield table.flat[flat], Plan(splits[split], int(length) + 1, int(_STRIDES[stride]))
+            shape, length, stride = np.unravel_index(flat, table.shape)
+            yield (
+                table.flat[flat],
+                shapes[shape][0]._replace(
+                    seed_length=int(length) + 1, stride=int(_STRIDES[stride])
+                ),
+            )
 
     def _tried(self, plan: Plan, to_beat: float) -> tuple[float, float]:
         """The plan's cost by a sample, and what finding that out has cost."""
         text, count = self._text, len(self._codes)
         sample = self.seeding(plan, spread(count, _TRIAL_QUERIES))
         seeds = count * sample.totals.mean()
-        rate = seeds / plan.stride * self._chance**plan.seed_length
-        cost = float(self._cost(plan.stride, seeds, rate))
+        rate = seeds / plan.stride * self._chance**plan.seed_length * self._rates(plan)[1]
+        cost = float(self._cost(plan, plan.stride, seeds, rate))
         if sample.totals.max() > self._most_seeds or cost >= to_beat:
             return math.inf, _PER_TRIAL / 10
         if cost * _TRIAL_SHARE < _PER_TRIAL:
@@ -147,7 +201,7 @@ class Planner:
             found, reached, entries = scanned(
                 text,
                 table._replace(reach=0),
-                self._tolerance.distance,
+                self._tolerance,
                 starts,
                 _TRIAL_SEEDS,
                 _TRIAL_SEEDS,
@@ -155,12 +209,16 @@ class Planner:
             seen += entries, len(found), reached - start
         tried = max(1, int(sample.totals.sum()))
         entries, candidates = seen[:2] / max(1, seen[2]) * seeds / tried
-        cost = float(self._cost(plan.stride, seeds, max(rate, entries), candidates))
+        cost = float(self._cost(plan, plan.stride, seeds, max(rate, entries), candidates))
         return cost, _PER_TRIAL + tried * _PER_SEED
 
     def best(self) -> Plan:
         count = len(self._codes)
-        best, lowest, spent = EVERY_POSITION, float(self._cost(1, count, count, count / 4)), 0.0
+        best, lowest, spent = (
+            EVERY_POSITION,
+            float(self._cost(EVERY_POSITION, 1, count, count, count / 4)),
+            0.0,
+        )
         for hope, plan in self.ranked() if lowest > _PER_TRIAL else ():
             if hope >= lowest or spent > _TRIAL_SHARE * lowest:
                 break
@@ -192,7 +250,9 @@ def seedings(verifier: Verifier, codes: Ints, length: int, most_seeds: int) -> I
         planner = Planner(verifier, waiting.pop(), length, most_seeds)
         seeding = planner.seeding(planner.best())
         usual = seeding.totals <= min(_OUTLIER * max(1, seeding.totals.mean()), most_seeds)
-        if usual.any() and not usual.all():
+        if not usual.any():  # The sample has missed them all.
+            seeding = planner.seeding(EVERY_POSITION)
+        elif not usual.all():
             waiting.append(seeding.codes[~usual])
             seeding = seeding.only(usual)
         yield from map(seeding.only, groups_within(seeding.totals, most_seeds))

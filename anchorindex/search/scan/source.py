@@ -33,7 +33,10 @@ class Scan:
     ) -> None:
         self._verifier, self._workers, self._options = verifier, workers, options
         self._length, lengths = verifier.text.length, verifier.queries.lengths
-        self._codes = query_codes(verifier.queries, patterns[lengths[patterns] <= self._length])
+        self._codes = query_codes(
+            verifier.queries,
+            patterns[lengths[patterns] <= self._length + verifier.tolerance.slack // 2],
+        )
         self._most = max(options.sizes.hits, self._length >> 6)
 
     def _task(self, table: SeedTable, starts: range) -> tuple[Ints, int, int]:
@@ -42,7 +45,7 @@ class Scan:
         room, most_entries = sizes.candidates, _ENTRIES_PER_STEP * sizes.scan_steps
         while True:
             found, reached, _ = scanned(
-                verifier.text, table, verifier.tolerance.distance, starts, room, most_entries
+                verifier.text, table, verifier.tolerance, starts, room, most_entries
             )
             if reached > starts.start:
                 break
@@ -51,9 +54,10 @@ class Scan:
             else:
                 starts = halves(starts)[0]
         if reached < starts.stop:
-            found = found[starts_of(found) < reached]
+            found = found[starts_of(found) < reached + verifier.tolerance.slack]
         votes = np.full(len(verifier.queries.lengths) * (table.votes > 1), table.votes)
-        hits = verifier.hits(found, sort_integers, not verifier.is_exact, votes)
+        may_repeat = not verifier.is_exact or len(table.gates) > 0
+        hits = verifier.hits(found, range(starts.start, reached), sort_integers, may_repeat, votes)
         return hits, reached, stop
 
     def _over(self, table: SeedTable, starts: range, size: int) -> Iterator[tuple[Ints, int]]:

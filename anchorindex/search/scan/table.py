@@ -8,11 +8,12 @@ most entries are refused by comparing those with the text's in one word.
 
 Packing of a context, in three words:
 
-- half a word of letters before the seed, then half a word after it;
+- half a word of letters before the seed, with edits in reverse, then half a word after it;
 - the lowest bit of each of those letters that is plain and in the query;
 - its query's code less twice the seed's offset, to which a position adds up as a candidate.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ from ...runtime.primitives import (
     LOCAL_INTS,
     below,
     bit_count,
+    choose,
+    leading_zeros,
     load_word,
     local_ints,
     prefetch,
@@ -38,11 +41,23 @@ from ...text.words import (
     differing_letters,
     first_letters,
     lowest_bits,
+    word_at,
+    word_before,
 )
 from ..codes import PATTERN_SHIFT, QUERY_MASK, start_of
-from ..letter_sets import Tolerance
+from ..letter_sets import Tolerance, complement_set
 from ..queries import Queries, query_start
-from .seeds import Seeding, Seeds, list_seeds
+from .seeds import (
+    BY_PAM,
+    GATE_BITS,
+    Plan,
+    Seeding,
+    Seeds,
+    count_contexts,
+    empty_seeds,
+    gate_of,
+    list_seeds,
+)
 
 # The slots of a pass's state.
 POSITION, STOP, ENTRIES, MOST_ENTRIES, STATE_SLOTS = range(5)
@@ -51,6 +66,8 @@ _CONTEXT = 3
 _FILTER_SHIFT = 5  # A filter has 32 bits for each slot, within these bounds:
 _FILTER_BITS = range(17, 28)
 _LOOKAHEAD = 16
+_MOST_FLANK_EDITS = 7  # With more, flanks refuse nothing.
+_BASES = 0x5555555555555555  # the lowest bit of each
 _LONG_SLOT = 16  # entries
 
 
@@ -66,6 +83,8 @@ class SeedTable(NamedTuple):
     slots: NDArray[np.uint32]  # where each slot's entries start, and then their number
     entries: NDArray[np.uint32]
     contexts: Ints
+    gates: Ints  # by strand and part: a window's offset from its PAM, and `gate_of` it
+    pam: Ints  # by strand: the set of each letter
 
 
 def longest_seed(shift: int) -> int:
@@ -85,20 +104,33 @@ def _flanks(text: PackedText, start: int, stop: int) -> int:
     return left | shift_right(load_word(text.data, after >> 3) << (after & 7), 32)
 
 
+@inline
+def _query_flanks(text: PackedText, start: int, stop: int, has_gaps: bool) -> int:
+    flanks = _flanks(text, start, stop)
+    return word_before(text, start) & -1 << 32 | flanks & ~(-1 << 32) if has_gaps else flanks
+
+
 @kernel
-def _fill_contexts(table: SeedTable, queries: Queries, tolerance: Tolerance, codes: Ints) -> None:
-    text = queries.text
-    for index in range(len(codes)):
-        code, context = codes[index], _CONTEXT * index
+def _fill_contexts(table: SeedTable, queries: Queries, tolerance: Tolerance, seeds: Seeds) -> None:
+    text, has_gaps = queries.text, tolerance.has_gaps and tolerance.distance > 0
+    for index in range(len(seeds.codes)):
+        code, context = seeds.codes[index], _CONTEXT * index
         offset, origin = start_of(code), query_start(queries, code)
-        start, stop = origin + offset, origin + offset + table.seed_length
-        after = first_letters(text, origin + queries.lengths[code >> PATTERN_SHIFT] - stop)
-        inside = lowest_bits(offset << text.shift) << 32 | shift_right(after, 32)
+        start, stop = origin + offset, origin + seeds.stops[index]
+        after = first_letters(text, queries.lengths[code >> PATTERN_SHIFT] - seeds.stops[index])
+        before = (
+            first_letters(text, offset) & -1 << 32
+            if has_gaps
+            else lowest_bits(offset << text.shift) << 32
+        )
+        inside = before | shift_right(after, 32)
         if len(tolerance.sets):
-            inside &= ~_flanks(tolerance.special, start, stop)
-        table.contexts[context] = _flanks(text, start, stop)
+            inside &= ~_query_flanks(tolerance.special, start, stop, has_gaps)
+        table.contexts[context] = _query_flanks(text, start, stop, has_gaps)
         table.contexts[context + 1] = differing_letters(text, inside)
-        table.contexts[context + 2] = (code & QUERY_MASK) - (offset << 1)
+        table.contexts[context + 2] = (code & QUERY_MASK) + 2 * (
+            tolerance.distance * has_gaps - offset
+        )
 
 
 @kernel
@@ -129,27 +161,35 @@ def _fill_table(table: SeedTable, seeds: Seeds) -> int:
     return largest
 
 
+def _gates(plan: Plan, tolerance: Tolerance) -> tuple[Ints, Ints]:
+    if plan.kind != BY_PAM:
+        return ints(0), ints(0)
+    gates, pam = list[int](), tolerance.pam.tolist()
+    for strand, part in itertools.product(range(2), range(plan.parts)):
+        is_after = tolerance.is_fixed_first != strand
+        offset = len(pam) + part * plan.seed_length if is_after else -(part + 1) * plan.seed_length
+        gates += offset, gate_of(plan, DNA_SHIFT, strand, part)
+    return np.array(gates), np.array([*pam, *map(complement_set, pam[::-1])])
+
+
 def seed_table(queries: Queries, tolerance: Tolerance, seeding: Seeding) -> SeedTable:
     count, plan = int(seeding.totals.sum()), seeding.plan
-    contexts = seeding.windows.size * plan.stride
-    seeds = Seeds(ints(count), np.empty(count, np.uint32), ints(contexts))
-    reach = list_seeds(queries, tolerance, seeding, seeds)
+    seeds = empty_seeds(count, count_contexts(seeding, tolerance))
+    reach = list_seeds(queries, tolerance, seeding, seeds) + tolerance.slack
     seed_bits = plan.seed_length << queries.text.shift
+    if plan.kind == BY_PAM:  # A pass then goes by the positions of PAMs, on either side of seeds.
+        reach = 2 * int(queries.lengths[seeding.codes >> PATTERN_SHIFT].max())
+        seed_bits += GATE_BITS
     slot_bits = max(1, min(count.bit_length(), seed_bits))
     filter_bits = min(max(slot_bits + _FILTER_SHIFT, _FILTER_BITS[0]), _FILTER_BITS[-1])
     filter_bits = max(3, min(filter_bits, seed_bits))
     room = np.zeros(1 << filter_bits - 3, np.uint8), np.zeros((1 << slot_bits) + 1, np.uint32)
-    shape = (
-        plan.seed_length,
-        plan.stride,
-        reach,
-        max(1, plan.parts - tolerance.distance),
-        0,
-        filter_bits,
-        slot_bits,
+    votes, contexts = max(1, plan.parts - tolerance.distance), ints(_CONTEXT * len(seeds.codes))
+    shape = plan.seed_length, plan.stride, reach, votes, 0, filter_bits, slot_bits
+    table = SeedTable(
+        *shape, *room, np.empty_like(seeds.entries), contexts, *_gates(plan, tolerance)
     )
-    table = SeedTable(*shape, *room, np.empty_like(seeds.entries), ints(_CONTEXT * contexts))
-    _fill_contexts(table, queries, tolerance, seeds.codes)
+    _fill_contexts(table, queries, tolerance, seeds)
     return table._replace(largest_slot=_fill_table(table, seeds))
 
 
@@ -163,17 +203,62 @@ class _Lanes(NamedTuple):
 
 
 @inline
+def _look_up(
+    text: PackedText, table: SeedTable, bit: int, gate: int, lanes: _Lanes, count: int
+) -> int:
+    """Give the seed at this bit the next lane, if it passes the filter. It takes no branch."""
+    seed = load_word(text.data, bit >> 3) << (bit & 7) & first_letters(text, table.seed_length)
+    digest = (seed | gate) * GOLDEN_RATIO
+    flag = shift_right(digest, 64 - table.filter_bits)
+    lanes.positions[count], lanes.stops[count] = bit, digest
+    return count + (table.filter[flag >> 3] >> (flag & 7) & 1)
+
+
+@inline
+def _pams_from(text: PackedText, pam: Ints, low: int, high: int, position: int) -> int:
+    """For each of 32 positions, its lowest bit if the letters from there are in pam[low:high]."""
+    found = _BASES
+    for index in range(low, high):
+        bases = pam[index]
+        if bases != 15:
+            word = word_at(text, position + index - low)
+            a_or_c = choose(bases & 1 > 0, ~word, 0) | choose(bases & 2 > 0, word, 0)
+            g_or_t = choose(bases & 4 > 0, ~word, 0) | choose(bases & 8 > 0, word, 0)
+            found &= ~word >> 1 & a_or_c | word >> 1 & g_or_t
+    return found
+
+
+@inline
+def _beside_pams(text: PackedText, table: SeedTable, state: Ints, lanes: _Lanes) -> int:
+    position, count, size, parts = state[POSITION], 0, len(table.pam) >> 1, len(table.gates) >> 2
+    while position < state[STOP]:
+        sites = _pams_from(text, table.pam, 0, size, position) << 1
+        sites |= _pams_from(text, table.pam, size, 2 * size, position)
+        while sites:
+            zeros = leading_zeros(sites)
+            site, sites = position + (zeros >> 1), sites ^ shift_right(-1 << 63, zeros)
+            if count + parts > LOCAL_INTS:
+                state[POSITION] = site
+                return count
+            for gate in range((zeros & 1) * parts, ((zeros & 1) + 1) * parts):
+                bit = bit_offset(text, max(0, min(site + table.gates[2 * gate], text.length)))
+                count = _look_up(text, table, bit, table.gates[2 * gate + 1], lanes, count)
+        position += 32
+    state[POSITION] = position
+    return count
+
+
+@inline
 def _gather(text: PackedText, table: SeedTable, state: Ints, lanes: _Lanes) -> int:
-    """The next positions that pass the filter, found without a branch. Returns how many."""
-    mask, step = first_letters(text, table.seed_length), table.stride << text.shift
+    """The next positions that pass the filter, with their slots and flanks. Returns how many."""
     bit, end, count = bit_offset(text, state[POSITION]), bit_offset(text, state[STOP]), 0
-    while bit < end and count < LOCAL_INTS:
-        digest = (load_word(text.data, bit >> 3) << (bit & 7) & mask) * GOLDEN_RATIO
-        flag = shift_right(digest, 64 - table.filter_bits)
-        lanes.positions[count], lanes.stops[count] = bit, digest
-        count += table.filter[flag >> 3] >> (flag & 7) & 1
-        bit += step
-    state[POSITION] = (bit - 8 * MARGIN) >> text.shift
+    if len(table.gates):
+        count = _beside_pams(text, table, state, lanes)
+    else:
+        while bit < end and count < LOCAL_INTS:
+            count = _look_up(text, table, bit, 0, lanes, count)
+            bit += table.stride << text.shift
+        state[POSITION] = (bit - 8 * MARGIN) >> text.shift
     for lane in range(count):
         position = lanes.positions[lane] = (lanes.positions[lane] - 8 * MARGIN) >> text.shift
         slot = lanes.stops[lane] = _slot_of(table, lanes.stops[lane])
@@ -183,8 +268,59 @@ def _gather(text: PackedText, table: SeedTable, state: Ints, lanes: _Lanes) -> i
 
 
 @inline
-def _allows(text: PackedText, table: SeedTable, distance: int, entry: int, flanks: int) -> bool:
+def _flank_edits(text: PackedText, word: int, letters: int, plain: int, most: int) -> int:
+    """The fewest edits with which half a word of letters begins this word; most + 1 for more.
+
+    Invariant: reaches[k] is the bits of them that are aligned with k − most more of the word.
+    """
+    reaches, step, least = local_ints(), 1 << text.shift, most + 1
+    for edits in range(most + 1):
+        left, reaches[most + edits], reaches[most + edits + 1] = -64, -64, -64
+        same, furthest = -64 if edits else -step, 0
+        for diagonal in range(-edits, edits + 1):
+            right, bits = reaches[most + diagonal + 1], diagonal << text.shift
+            reach = min(32, max(left, max(same, right) + step))
+            shifted = word << bits if diagonal >= 0 else shift_right(word, -bits)
+            differing = differing_letters(text, shifted ^ letters) & plain | 1 << 31
+            reach += leading_zeros(differing << reach) & -step
+            reaches[most + diagonal], furthest, left, same = reach, furthest | reach, same, right
+        least -= furthest >> 5
+    return least
+
+
+@inline
+def _allows(
+    text: PackedText,
+    table: SeedTable,
+    distance: int,
+    has_gaps: bool,
+    entry: int,
+    position: int,
+    flanks: int,
+) -> bool:
     context = _CONTEXT * (entry >> 2)
+    if has_gaps:
+        letters, plain, most = (
+            table.contexts[context],
+            table.contexts[context + 1],
+            distance - (entry & 3),
+        )
+        if most > _MOST_FLANK_EDITS:
+            return True
+        after, before = word_at(text, position + table.seed_length), word_before(text, position)
+        # A short query has letters on one side only. That goes first, without a branch.
+        is_after = plain << 32 != 0
+        word, shift = choose(is_after, after, before), 32 * is_after
+        own, mask = letters << shift, plain << shift & -1 << 32
+        if most <= 2:  # the usual case, whose loops unroll
+            most -= _flank_edits(text, word, own, mask, 2)
+        else:
+            most -= _flank_edits(text, word, own, mask, min(most, 32 >> text.shift))
+        if most >= 0 and is_after and plain >> 32:
+            most -= _flank_edits(
+                text, before, letters, plain & -1 << 32, min(most, 32 >> text.shift)
+            )
+        return most >= 0
     differing = differing_letters(text, flanks ^ table.contexts[context])
     return bit_count(differing & table.contexts[context + 1]) + (entry & 3) <= distance
 
@@ -196,7 +332,14 @@ def _candidate(table: SeedTable, entry: int, position: int) -> int:
 
 @inline
 def _pass(
-    text: PackedText, table: SeedTable, distance: int, low: int, high: int, state: Ints, found: Ints
+    text: PackedText,
+    table: SeedTable,
+    distance: int,
+    has_gaps: bool,
+    low: int,
+    high: int,
+    state: Ints,
+    found: Ints,
 ) -> int:
     """Most slots have a few entries, and a loop over each would be mispredicted. So the lanes take
     turns, an entry at a time.
@@ -211,12 +354,14 @@ def _pass(
             prefetch(table.entries, first)
             position, around = positions[lane], flanks[lane]
             if stop - first > room:
-                state[POSITION], is_full = position, True
+                state[POSITION], is_full = min(position, state[STOP] - 1), True
                 break
             room -= stop - first
             if stop - first > _LONG_SLOT:
                 for index in range(first, stop):
-                    if _allows(text, table, distance, table.entries[index], around):
+                    if _allows(
+                        text, table, distance, has_gaps, table.entries[index], position, around
+                    ):
                         found[count] = _candidate(table, table.entries[index], position)
                         count += 1
                 continue
@@ -230,6 +375,8 @@ def _pass(
         state[ENTRIES] += len(found) - before - 1 - room
         while active:
             kept = 0
+            for lane in range(active if has_gaps else 0):  # Aligning leaves no room to read ahead.
+                prefetch(table.contexts, _CONTEXT * (table.entries[firsts[lane]] >> 2) + 1)
             for lane in range(active):
                 position, first, stop, around = (
                     positions[lane],
@@ -238,7 +385,9 @@ def _pass(
                     flanks[lane],
                 )
                 found[count] = _candidate(table, table.entries[first], position)
-                count += _allows(text, table, distance, table.entries[first], around)
+                count += _allows(
+                    text, table, distance, has_gaps, table.entries[first], position, around
+                )
                 positions[kept], firsts[kept], stops[kept], flanks[kept] = (
                     position,
                     first + 1,
@@ -267,18 +416,39 @@ def _scan_seeds(
     """
     if text.shift == DNA_SHIFT:  # The same loop, with its constants known.
         bases = PackedText(text.data, text.length, DNA_SHIFT)
-        return _pass(bases, table, distance, low, high, state, found)
-    return _pass(text, table, distance, low, high, state, found)
+        return _pass(bases, table, distance, False, low, high, state, found)
+    return _pass(text, table, distance, False, low, high, state, found)
+
+
+@kernel
+def _scan_gapped_seeds(
+    text: PackedText, table: SeedTable, distance: int, low: int, high: int, state: Ints, found: Ints
+) -> int:
+    if text.shift == DNA_SHIFT:
+        bases = PackedText(text.data, text.length, DNA_SHIFT)
+        return _pass(bases, table, distance, True, low, high, state, found)
+    return _pass(text, table, distance, True, low, high, state, found)
 
 
 def scanned(
-    text: PackedText, table: SeedTable, distance: int, starts: range, room: int, most_entries: int
+    text: PackedText,
+    table: SeedTable,
+    tolerance: Tolerance,
+    starts: range,
+    room: int,
+    most_entries: int,
 ) -> tuple[Ints, int, int]:
     """Candidates, the start before which they are complete, and the entries that were looked at."""
-    state, found = ints(STATE_SLOTS), ints(room + table.largest_slot + 1)
+    state, found, slack = ints(STATE_SLOTS), ints(room + table.largest_slot + 1), tolerance.slack
+    # A seed with gaps may run off the text, and a PAM may be shorter than a seed.
+    end = text.length + 1 - (0 if slack or len(table.gates) else table.seed_length)
     state[POSITION] = -(-starts.start // table.stride) * table.stride
-    state[STOP] = min(starts.stop + table.reach, text.length - table.seed_length + 1)
-    state[ENTRIES], state[MOST_ENTRIES] = 0, most_entries
-    count = _scan_seeds(text, table, distance, starts.start, starts.stop, state, found)
-    reached = int(state[POSITION]) - table.reach if state[POSITION] < state[STOP] else starts.stop
+    state[STOP], state[ENTRIES], state[MOST_ENTRIES] = (
+        min(starts.stop + table.reach, end),
+        0,
+        most_entries,
+    )
+    scan = _scan_gapped_seeds if slack else _scan_seeds
+    count = scan(text, table, tolerance.distance, starts.start, starts.stop + slack, state, found)
+    reached = starts.stop if state[POSITION] >= state[STOP] else int(state[POSITION]) - table.reach
     return found[:count], min(reached, starts.stop), int(state[ENTRIES])

@@ -16,7 +16,7 @@ from ...text.words import (
     word_at,
 )
 from ..codes import PATTERN_SHIFT, QUERY_MASK, start_of
-from ..letter_sets import Tolerance
+from ..letter_sets import Tolerance, agreeing, free_span
 from ..queries import Queries, query_start
 
 _BATCH = 512
@@ -124,6 +124,12 @@ def _keep_hits(
                     is_hit = count <= tolerance.distance
                 else:
                     is_hit = is_match(text, start + offset, patterns, first, size)
+            if is_hit and tolerance.fixed:
+                size = queries.lengths[code >> PATTERN_SHIFT]
+                offset, stop = free_span(tolerance, size, code & 1)
+                offset, size = (0, offset) if offset else (stop, size - stop)
+                first = query_start(queries, code) + offset
+                is_hit = agreeing(text, start + offset, patterns, tolerance, first, size) == size
             kept += is_hit
     return kept
 

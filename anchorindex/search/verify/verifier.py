@@ -6,10 +6,11 @@ from typing import NamedTuple
 from ...runtime.arrays import Ints, ints
 from ...runtime.jit import kernel
 from ...text.layout import Stretches
-from ...text.words import PackedText
+from ...text.words import DNA_SHIFT, PackedText
 from ..codes import PATTERN_SHIFT
 from ..letter_sets import Tolerance
 from ..queries import Queries
+from .edits import by_strand, find_hits, keep_promising
 from .mismatches import keep_hits
 
 _NONE = ints(0)
@@ -44,17 +45,25 @@ class Verifier(NamedTuple):
     def hits(
         self,
         candidates: Ints,
+        starts: range,
         sort: Callable[[Ints], Ints],
         may_repeat: bool,
         votes: Ints = _NONE,
         known: Ints = _NONE,
     ) -> Ints:
-        """The distinct hits, put in order by `sort`. The candidates are overwritten.
+        """The distinct hits with these starts, in the order of `sort`. It spoils the candidates.
 
         Where many pieces may lead to one candidate they are sorted first, so that each is verified
         once. `votes` is empty, or says by pattern how many pieces must have led to it.
         """
         text, stretches, queries, tolerance, select = self
+        if tolerance.slack:
+            if tolerance.distance < _SORTED_FROM and text.shift == DNA_SHIFT:
+                candidates = candidates[: keep_promising(text, queries, tolerance, candidates)]
+            keys = sort(by_strand(candidates))
+            hits = sort(find_hits(text, stretches, queries, tolerance, keys, votes, starts))
+            hits = hits[: _keep_supported(hits, _NONE)]
+            return select(hits) if select else hits
         if is_sorted := tolerance.distance >= _SORTED_FROM:
             candidates = candidates[: _keep_supported(sort(candidates), votes)]
         hits = candidates[: keep_hits(text, stretches, queries, tolerance, known, candidates)]
