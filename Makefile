@@ -48,7 +48,7 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks
 
 bench-scale: $(INSTALLED)
-	$(BIN)/python -m benchmarks scale human collection
+	$(BIN)/python -m benchmarks --large
 
 clean:
 	rm -rf .venv benchmarks/work build dist *.egg-info NC_008253.anx

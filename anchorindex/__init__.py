@@ -22,12 +22,14 @@ if TYPE_CHECKING:
     from .anchors import record_anchors, sample_anchors
     from .index import Index, build_collection
     from .output.sequences import write_anchors, write_regions
-    from .output.writing import write_counts, write_hits, write_mems
+    from .output.writing import write_counts, write_hits, write_mems, write_products
+    from .reading.assays import read_assays
     from .reading.patterns.files import read_patterns
     from .reading.patterns.typed import typed_patterns
     from .reading.references.paths import list_inputs
     from .results.hits import Counts, Hit, Hits, Notes
     from .results.matches import Mems
+    from .results.products import Products
     from .sampling.orders import CharacterOrder
     from .studies.compare import compare_schemes
     from .studies.density import measure_density
@@ -49,11 +51,13 @@ __all__ = [
     "NotEnoughMemoryError",
     "Notes",
     "OutputError",
+    "Products",
     "UsageError",
     "build_collection",
     "compare_schemes",
     "list_inputs",
     "measure_density",
+    "read_assays",
     "read_patterns",
     "record_anchors",
     "sample_anchors",
@@ -62,6 +66,7 @@ __all__ = [
     "write_counts",
     "write_hits",
     "write_mems",
+    "write_products",
     "write_regions",
 ]
 
@@ -70,7 +75,9 @@ _NAMES = {
     ".anchors": ("record_anchors", "sample_anchors"),
     ".index": ("Index", "build_collection"),
     ".output.sequences": ("write_anchors", "write_regions"),
-    ".output.writing": ("write_counts", "write_hits", "write_mems"),
+    ".output.writing": ("write_counts", "write_hits", "write_mems", "write_products"),
+    ".reading.assays": ("read_assays",),
+    ".results.products": ("Products",),
     ".results.matches": ("Mems",),
     ".reading.references.paths": ("list_inputs",),
     ".reading.patterns.files": ("read_patterns",),

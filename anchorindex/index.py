@@ -33,26 +33,30 @@ from .runtime.threads import Workers, thread_count
 from .sampling.catalogue import SchemeChoice
 from .sampling.orders import CharacterOrder
 from .search import pipeline
-from .search.base import Search
+from .search.base import Rows, Search, joined_rows
 from .search.options import (
     HitOptions,
     MatchOptions,
     MoreOptions,
     Options,
+    Pairing,
+    PcrOptions,
     TallyOptions,
     checked_max_hits,
 )
 from .search.searcher import Searcher
 from .storage.index_file import FileIdentity, load_index, load_shard, save_index
 from .storage.manifest import holds_indexes, shards_at
-from .text.alphabet import normal_letters
+from .text.alphabet import Alphabet, normal_letters
 from .text.names import each_name, name_at
 from .text.reference import Records
 
 if TYPE_CHECKING:
     from .collection.searching import Collection
+    from .reading.assays import GivenAssays
     from .reading.references.opening import Source
     from .results.matches import Mems
+    from .results.products import Panel, Products
 
 Result = TypeVar("Result")
 
@@ -470,6 +474,85 @@ class Index:
             **reading,
         )
         return joined_mems(list(parts), self._records)
+
+    def _pcr_options(
+        self, assays: "GivenAssays", threads: int | None, sequences: bool, given: PcrOptions
+    ) -> tuple["Panel", Options]:
+        from .reading.assays import assays_of
+        from .results.products import Panel
+
+        if unknown := given.keys() - PcrOptions.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
+        if (alphabet := self._searcher.alphabet) is not Alphabet.DNA:
+            raise UsageError(f"primers are DNA, and this is an index of {alphabet}; choose another")
+        rest: dict[str, Any] = dict(given)
+        panel = Panel.of(assays_of(assays, rest.pop("probe", None)))
+        pairing = Pairing(**{name: rest.pop(name) for name in Pairing._fields if name in rest})
+        options = self._options(True, threads, degenerate=True, **rest)
+        return panel, options._replace(pairing=pairing.checked(), texts=("sequence",) * sequences)
+
+    def _products(
+        self, panel: "Panel", options: Options, finish: Callable[[Rows], Result]
+    ) -> Iterator[Result]:
+        from .search.pcr import spelled
+
+        parts = self._run(
+            spelled(panel.assays, options),
+            options,
+            lambda search: pipeline.parts_of(search, search.hits()),
+            lambda part: (finish(part.search.rows(part.block)), part.flags),
+        )
+
+        def results() -> Iterator[Result]:
+            flags = []
+            for result, own in parts:
+                flags.append(own)
+                yield result
+            panel.note_slips(np.concatenate(flags))
+
+        return results()
+
+    def iter_pcr(
+        self,
+        assays: "GivenAssays",
+        reverse: str | None = None,
+        threads: int | None = None,
+        *,
+        sequences: bool = False,
+        **options: Unpack[PcrOptions],
+    ) -> Iterator["Products"]:
+        """The rows of `pcr`, a part at a time."""
+        from .results.products import products_from
+
+        given: Any = assays if reverse is None else (assays, reverse)
+        (panel, checked), records = (
+            self._pcr_options(given, threads, sequences, options),
+            self._records,
+        )
+        return self._products(panel, checked, lambda rows: products_from(rows, panel, records))
+
+    def pcr(
+        self,
+        assays: "GivenAssays",
+        reverse: str | None = None,
+        threads: int | None = None,
+        *,
+        sequences: bool = False,
+        **options: Unpack[PcrOptions],
+    ) -> "Products":
+        """What a forward and a reverse primer amplify, or the assays of a file, list or mapping.
+
+        The keywords are the options of `anchorindex pcr`; `sequences` adds the products' letters.
+        """
+        from .results.products import products_from
+
+        given: Any = assays if reverse is None else (assays, reverse)
+        (panel, checked), records = (
+            self._pcr_options(given, threads, sequences, options),
+            self._records,
+        )
+        parts = list(self._products(panel, checked, lambda rows: rows))
+        return products_from(joined_rows(parts), panel, records)
 
     def __reduce__(self) -> tuple[Any, ...]:
         searcher = self._searcher

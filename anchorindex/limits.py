@@ -8,6 +8,7 @@ from .errors import UsageError
 
 DEFAULT_MIN_LENGTH = 64
 DEFAULT_MEM_LENGTH = 32  # against a sequence file, which has no ℓ of its own
+DEFAULT_MAX_SIZE = 2000  # of a product
 DEFAULT_SHARD_SIZE = 500_000_000
 MAX_MIN_LENGTH = 1 << 20
 MAX_ORDERS = 16

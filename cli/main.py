@@ -23,8 +23,10 @@ from anchorindex.output.destination import discard_staged_files
 from . import console
 from .build import anchors, build
 from .fetch import fetch
+from .help import GroupedCommand
 from .info import info, verify
 from .mems import mems
+from .pcr import pcr
 from .query import query
 from .studies import compare, density
 
@@ -47,6 +49,7 @@ app = typer.Typer(
 _EXAMPLES: dict[Callable[..., None], str] = {
     build: "build genome.fa.gz -l 32",
     query: "query -x genome.anx -f reads.fq.gz -m 2 --format sam -o reads.sam",
+    pcr: "pcr -x strains -f assays.xlsx -m 2 --count --by-genome --plot assays.png",
     mems: "mems reference.fa contigs.fa -l 100 --plot dots.png -o mems.tsv",
     fetch: "fetch -x genome.anx chr1:1,001-2,000",
     info: "info genome.anx",
@@ -56,7 +59,7 @@ _EXAMPLES: dict[Callable[..., None], str] = {
     anchors: "anchors genome.fa -l 64 -o anchors.bed",
 }
 for _command, _example in _EXAMPLES.items():
-    app.command(epilog=f"\b\nExample:\n  anchorindex {_example}")(_command)
+    app.command(cls=GroupedCommand, epilog=f"\b\nExample:\n  anchorindex {_example}")(_command)
 
 
 @app.callback(invoke_without_command=True)

@@ -64,10 +64,7 @@ def mems(
     """
     if reference == "-" and "-" in queries:
         raise UsageError("stdin can be read only once; give - once")
-    if plot is not None:
-        from anchorindex.output.plots import check_plot
-
-        check_plot(plot, [reference, *queries])
+    options.check_plot(plot, [reference, *queries])
     with console.destination(output, [reference, *queries]) as destination:
         if holds_indexes(reference):
             if reading != options.of_files(reading):

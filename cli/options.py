@@ -76,6 +76,15 @@ Scheduler = Annotated[
         help="Run the shards on this Dask cluster: an address or a scheduler file.",
     ),
 ]
+Mismatches = Annotated[
+    int,
+    Option(
+        "-m", "--mismatches", metavar="M", help="Allow up to M letters of each sequence to differ."
+    ),
+]
+Circular = Annotated[
+    bool, Option("-c", "--circular", help="Let a result run over its record's end.")
+]
 ForwardOnly = Annotated[bool, Option("-P", "--forward-only", help="Ignore the reverse strand.")]
 
 
@@ -87,6 +96,14 @@ def typed(context: Context, names: str) -> dict[str, Any]:
         for name, source in sources.items()
         if source and source.name == "COMMANDLINE"
     }
+
+
+def check_plot(path: str | None, inputs: list[str]) -> None:
+    """Before the work is done."""
+    if path is not None:
+        from anchorindex.output import plots
+
+        plots.check_plot(path, inputs)
 
 
 def default_index() -> str:

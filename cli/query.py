@@ -42,9 +42,7 @@ def query(
     max_hits: Annotated[
         int | None, Option("--max-hits", metavar="N", help="Keep a pattern's first N hits.")
     ] = None,
-    mismatches: Annotated[
-        int, Option("-m", "--mismatches", metavar="M", help="Allow up to M letters to differ.")
-    ] = 0,
+    mismatches: options.Mismatches = 0,
     edits: Annotated[
         int | None,
         Option(
@@ -66,9 +64,7 @@ def query(
     degenerate: Annotated[
         bool, Option("-d", "--degenerate", help="Let IUPAC codes in patterns match their letters.")
     ] = False,
-    circular: Annotated[
-        bool, Option("-c", "--circular", help="Let a hit run over its record's end.")
-    ] = False,
+    circular: options.Circular = False,
     forward_only: options.ForwardOnly = False,
     skip_short: Annotated[
         bool, Option("--skip-short", help="Skip patterns shorter than the index's -l.")

@@ -59,8 +59,7 @@ def compare(
     """
     from anchorindex.output import plots
 
-    if plot is not None:
-        plots.check_plot(plot, inputs)
+    options.check_plot(plot, inputs)
     rows = anchorindex.compare_schemes(
         inputs,
         min_lengths or (),
@@ -110,8 +109,7 @@ def density(
     """
     from anchorindex.output import plots
 
-    if plot is not None:
-        plots.check_plot(plot)
+    options.check_plot(plot, [])
     text = {"sigma": sigma, "length": length, "seed": seed}
     rows = anchorindex.measure_density(
         min_lengths or (), schemes or (), threads, k=ks, r=r, w=w, progress=console.progress, **text

@@ -281,6 +281,52 @@ def edit_hits(
     return [hit for hit in found if not best or hit[4] == least]
 
 
+def products(
+    records, assay, mismatches=0, clamp=0, anneal=None, min_size=0, max_size=2000, circular=False
+):
+    """For (forward primers, reverse primers, probes), by trying every two sites: (record, start,
+    end, left primer, right primer, strand, their mismatches, the probe's or -1, the letters).
+    """
+    forward, reverse, probes = assay
+    how, found = {"mismatches": mismatches, "degenerate": True, "circular": circular}, []
+    for name, text in records.items():
+        lap, rows = len(text), []
+        sites = [
+            (number, *site[1:5])
+            for number, primer in enumerate(forward + reverse)
+            for site in edit_hits({name: text}, primer[-(anneal or 0) :], clamp=clamp, **how)
+        ]
+        probed = [site[1:5] for probe in probes for site in edit_hits({name: text}, probe, **how)]
+        probed += [(start + lap, end + lap, *rest) for start, end, *rest in probed] * circular
+        for left, start, left_end, _, on_left in (site for site in sites if site[3] == "+"):
+            for right, right_start, end, _, on_right in (site for site in sites if site[3] == "-"):
+                if circular and (right_start < start or end < left_end):
+                    right_start, end = right_start + lap, end + lap
+                if start <= right_start and left_end <= end and min_size <= end - start <= max_size:
+                    strand = (right >= len(forward)) - (left >= len(forward))
+                    within = [site[3] for site in probed if start <= site[0] and site[1] <= end]
+                    letters = re.sub(
+                        b"[^ACGT]", b"N", (text * 4)[start:end].upper().replace(b"U", b"T")
+                    )
+                    letters = reverse_complement(letters) if strand < 0 else letters
+                    rows.append(
+                        (
+                            name,
+                            start,
+                            end,
+                            left,
+                            right,
+                            strand,
+                            on_left,
+                            on_right,
+                            min(within, default=-1),
+                            letters.decode(),
+                        )
+                    )
+        found += sorted(rows)
+    return found
+
+
 def mems(records, queries, min_length, both_strands=True, alphabet="dna", counted=True):
     """(query, query start, record, start, length, strand, occurrences in the reference and on that
     strand of the query), in the order of the output. Every pair of starts is tried.

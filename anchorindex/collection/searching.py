@@ -96,8 +96,9 @@ class _ShardSearch(Search):
     """Its blocks are the rows of the shards, each followed by its shard's number."""
 
     def __init__(self, collection: Collection, patterns: Patterns, options: Options) -> None:
-        queries, _, _ = pack(patterns, collection.alphabet, options._replace(both_strands=False))
-        super().__init__(patterns, queries.lengths, options)
+        how = collection.alphabet, options._replace(both_strands=False)
+        lengths = patterns.sizes if options.pairing else pack(patterns, *how)[0].lengths
+        super().__init__(patterns, lengths, options)
         self._collection, self._scratch = collection, contextlib.ExitStack()
         self._outcomes: dict[int, tasks.Outcome] = {}
         self.waiting = patterns.size

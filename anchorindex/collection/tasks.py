@@ -10,11 +10,11 @@ from ..runtime.files import replacing
 from ..runtime.threads import Workers
 from ..search.base import CUT, Rows, Search
 from ..search.codes import PATTERN_SHIFT, patterns_of
-from ..search.compiled import CompiledSearch
 from ..search.mems.driver import MemOptions, QueryBatch, all_matches, with_min_length
 from ..search.mems.strands import Strands
 from ..search.options import Options
 from ..search.pipeline import parts_of
+from ..search.searcher import Searcher
 from ..storage.index_file import FileIdentity, load_index, load_shard, save_index
 from ..text.layout import stretches_from
 from ..text.names import NameTable, no_names
@@ -85,7 +85,7 @@ def search_shard(
         Spool(f"{path}.texts", limit) as texts,
         Spool(f"{path}.flags", limit) as flags,
     ):
-        search = CompiledSearch(index, patterns, options._replace(max_hits=options.keep), workers)
+        search = Searcher(index).search(patterns, options._replace(max_hits=options.keep), workers)
         if counting:
             counts = search.count_blocks(index.reference.genome_table(""))
             blocks: Iterator[Ints] = (block[block[:, 2:].any(axis=1)] for block in counts)

@@ -7,6 +7,7 @@ that is open for bytes. Each function returns the number of rows, and logs its n
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Unpack
 
+from ..errors import UsageError
 from ..index import Index
 from ..reading.messages import note
 from ..reading.patterns.given import ManyPatterns, paths_of
@@ -15,17 +16,21 @@ from ..reading.streams.sources import PathLike
 from ..results.hits import PatternFacts
 from ..runtime.progress import Progress, no_progress
 from ..runtime.threads import Workers, thread_count
-from ..search.options import CountOptions, TallyOptions
+from ..search.base import Rows
+from ..search.options import CountOptions, PcrOptions, TallyOptions
 from ..search.pipeline import Part
 from ..text.alphabet import Alphabet
 from .destination import Destination, Output, Piece
 from .hits import HIT_FORMATS, CountFormat, HitFormat
 from .names import Remarks
 from .notes import Tally
+from .rows import tabbed
 
 if TYPE_CHECKING:
+    from ..reading.assays import GivenAssays
     from ..reading.references.opening import Source
     from ..results.matches import Mems
+    from ..results.products import Products
     from .matches import Job
     from .sam import SamFormat
 
@@ -156,5 +161,60 @@ def write_mems(
         note(
             f"left out {left_out:,} of the matches, as their letters occur more than "
             f"{max_occurrences} times in the reference"
+        )
+    return rows
+
+
+def write_products(
+    index: Index,
+    assays: "GivenAssays",
+    output: Output,
+    threads: int | None = None,
+    *,
+    format: str | None = None,
+    count: bool = False,
+    by_genome: bool = False,
+    plot: PathLike | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[PcrOptions],
+) -> int:
+    """What `anchorindex pcr` writes: "tsv", which is the default, "bed" or "fasta"."""
+    from ..results.products import products_from
+    from .plots import check_plot
+    from .products import PRODUCT_FORMATS, Detections, ProductFormat
+
+    if count and format not in (None, "tsv"):
+        raise UsageError(f"counts have no {format} form; leave out --count or --format")
+    if by_genome and not count:
+        raise UsageError("--by-genome is a way to count; add --count")
+    if plot is not None:
+        check_plot(str(plot))
+    destination = Destination(output, paths_of(assays))
+    style = destination.chosen_format(format, PRODUCT_FORMATS[: 1 if count else None])
+    panel, checked = index._pcr_options(assays, threads, style == "fasta", options)
+    checked = checked._replace(progress=progress or no_progress)
+    form = None if count else ProductFormat(style, panel, index._records, checked)
+    found = Detections(panel, index._searcher.genomes() if by_genome or plot is not None else None)
+
+    def finish(rows: Rows) -> tuple["Products", Piece]:
+        products, remarks = products_from(rows, panel, None), Remarks()
+        lines, size = (form.lines(products, remarks), len(products)) if form else (b"", 0)
+        return products, destination.piece(lines, size, remarks)
+
+    def pieces() -> Iterator[Piece]:
+        for products, piece in index._products(panel, checked, finish):
+            found.add(products)
+            if form:
+                yield piece
+        if not form:
+            yield from (destination.piece(*own) for own in found.lines(by_genome, checked.sizes))
+
+    header = form.header if form else tabbed("assay genome count" if by_genome else "assay count")
+    rows = destination.write(header, form.remarks if form else {}, pieces())
+    if plot is not None:
+        from .assay_plot import plot_assays
+
+        plot_assays(
+            found.least, [assay.name for assay in panel.assays], index.genome_names, str(plot)
         )
     return rows

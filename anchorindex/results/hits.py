@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from ..errors import MissingPackageError, UsageError
-from ..runtime.arrays import Bytes, Ints, Signs, ints, joined
+from ..runtime.arrays import Bytes, Ints, Signs, joined
 from ..search.base import (
     AMBIGUOUS,
     CUT,
@@ -18,12 +18,13 @@ from ..search.base import (
     SKIPPED,
     Rows,
     joined_rows,
+    no_rows,
     smallest_advice,
 )
 from ..search.codes import patterns_of
 from ..search.options import Options
 from ..search.pipeline import Part
-from ..text.names import NameTable, each_name, each_text, join_names, no_names, unnamed
+from ..text.names import NameTable, each_name, each_text, join_names, unnamed
 from ..text.reference import Records
 
 if TYPE_CHECKING:
@@ -243,8 +244,7 @@ def joined_hits(parts: Sequence[Hits], records: Records, options: Options) -> Hi
         Rows(h.pattern, h.record, h.start, h.strand, c.more)
         for h, c in zip(parts, contexts, strict=True)
     ]
-    none = {name: no_names(0) for name in options.texts} | dict.fromkeys(options.numbers, ints(0))
-    whole = joined_rows(rows or [Rows(ints(0), ints(0), ints(0), np.empty(0, np.int8), none)])
+    whole = joined_rows(rows or [no_rows(options)])
     facts = PatternFacts.joined(context.patterns for context in contexts)
     return Hits(*whole[:4], _context=HitContext(facts, records, whole.more))
 

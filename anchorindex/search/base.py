@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import UsageError
-from ..runtime.arrays import Ints, Signs, joined
+from ..runtime.arrays import Ints, Signs, ints, joined
 from ..runtime.threads import spans
-from ..text.names import NameTable, join_names, name_at, unnamed
+from ..text.names import NameTable, join_names, name_at, no_names, unnamed
 from ..text.patterns import Patterns
 from ..text.reference import Genomes
 from .codes import PATTERN_SHIFT, patterns_of, run_starts, within_limit
@@ -17,6 +17,7 @@ from .options import Options
 
 # What there is to say about a pattern, as bits of its flags.
 EMPTY, AMBIGUOUS, SCANNED, SKIPPED, CUT = (1 << bit for bit in range(5))
+AMPLIFIES, ONE_STRAND = 1 << 5, 1 << 6  # of an assay
 NO_HIT = 1 << 62  # in place of a distance
 
 
@@ -41,6 +42,11 @@ def joined_rows(parts: Sequence[Rows]) -> Rows:
         for name, first in more[0].items()
     }
     return Rows(joined(pattern), joined(record), joined(start), np.concatenate(strand), columns)
+
+
+def no_rows(options: Options) -> Rows:
+    more = dict.fromkeys(options.numbers, ints(0)) | dict.fromkeys(options.texts, no_names(0))
+    return Rows(ints(0), ints(0), ints(0), np.empty(0, np.int8), more)
 
 
 def smallest_advice(*lengths: int) -> int:

@@ -4,7 +4,14 @@ import re
 from typing import NamedTuple, TypedDict
 
 from ..errors import UsageError
-from ..limits import MAX_PAM_LENGTH, MAX_PATTERN_LENGTH, MAX_TEXT_LENGTH, Sizes, check_range
+from ..limits import (
+    DEFAULT_MAX_SIZE,
+    MAX_PAM_LENGTH,
+    MAX_PATTERN_LENGTH,
+    MAX_TEXT_LENGTH,
+    Sizes,
+    check_range,
+)
 from ..runtime.progress import Progress, no_progress
 from ..text.alphabet import Alphabet
 
@@ -45,6 +52,32 @@ def checked_max_hits(max_hits: int) -> int:
     return check_range("--max-hits", max_hits, 1, 2 * MAX_TEXT_LENGTH)
 
 
+class PcrOptions(TypedDict, total=False):
+    """The keywords of a search for products."""
+
+    mismatches: int
+    clamp: int
+    anneal: int | None
+    probe: str | None
+    min_size: int
+    max_size: int
+    circular: bool
+
+
+class Pairing(NamedTuple):
+    anneal: int | None = None
+    min_size: int = 0
+    max_size: int = DEFAULT_MAX_SIZE
+
+    def checked(self) -> "Pairing":
+        most = check_range("--max-size", self.max_size, 1, MAX_TEXT_LENGTH)
+        anneal = self.anneal
+        anneal = None if anneal is None else check_range("--anneal", anneal, 1, MAX_PATTERN_LENGTH)
+        if (least := check_range("--min-size", self.min_size, 0, MAX_TEXT_LENGTH)) > most:
+            raise UsageError(f"--min-size {least} is above --max-size {most}; raise --max-size")
+        return Pairing(anneal, least, most)
+
+
 class Options(NamedTuple):
     both_strands: bool = True
     threads: int = 1
@@ -61,6 +94,7 @@ class Options(NamedTuple):
     texts: tuple[str, ...] = ()  # the columns of text that rows come with
     by_genome: bool = False
     by_distance: bool = False
+    pairing: Pairing | None = None  # With it, the patterns are assays and the rows products.
     sizes: Sizes = Sizes()
     progress: Progress = no_progress
 
@@ -85,6 +119,9 @@ class Options(NamedTuple):
     @property
     def numbers(self) -> tuple[str, ...]:
         """The columns of numbers that rows come with, beside their places."""
+        if self.pairing:
+            sides = "left_primer", "right_primer", "left_mismatches", "right_mismatches"
+            return "size", *sides, "probe_mismatches"
         if self.edits is not None:
             return "distance", "length", "gaps"
         return () if self.is_exact else ("distance",)

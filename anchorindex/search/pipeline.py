@@ -82,6 +82,8 @@ def parts_of(
     weights = np.diff(search.patterns.names.offsets) + (_ROW_BYTES + name_bytes)
     if has_letters or search.options.texts or search.options.circular or search.options.edits:
         weights += search.lengths
+    if search.options.pairing and search.options.texts:
+        weights += search.options.pairing.max_size
     weights += _COUNT_BYTES * (search.options.count_columns - 1)
     heaviest, remaining = int(weights.max()), filter(len, blocks)
     held, low, is_first, is_complete = ints(0), 0, True, False

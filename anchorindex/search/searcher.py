@@ -42,6 +42,10 @@ class Searcher:
         return self.index.reference.fetch(record, start, stop)
 
     def search(self, patterns: Patterns, options: Options, workers: Workers) -> Search:
+        if options.pairing:
+            from .pcr import PcrSearch
+
+            return PcrSearch(self.index, patterns, options, workers)
         is_plain = options.is_exact and not (options.circular or options.texts)
         is_small = patterns.size <= options.sizes.plain_patterns
         if is_plain and is_small and patterns.sizes.max() <= LONGEST_PATTERN:
