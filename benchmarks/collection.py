@@ -4,8 +4,9 @@ import contextlib
 import json
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from distributed import Client
@@ -22,10 +23,11 @@ from .measure import (
     speed_up,
     verdict,
 )
-from .workspace import WORK, bases, mutated, write_fasta
+from .workspace import WORK, bases, kept, mutated, reverse_complement, write_fasta
 
 _GENOME, _CONTIG = 5_000_000, 100_000
 _ALL, _TENTH, _FOUR_SHARDS = 2000, 200, 400
+_SHARDED = "--shard-size", "500M"
 _CHECKED_PROBES, _MANY_PROBES = 10, 100_000
 
 
@@ -40,12 +42,21 @@ def _contigs(genome: bytes) -> list[bytes]:
     return [genome[at : at + _CONTIG] for at in range(0, _GENOME, _CONTIG)]
 
 
-def _write_inputs() -> list[bytes]:
-    """Returns the probes."""
-    (WORK / "genomes").mkdir(exist_ok=True)
+def _write_genomes(folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
     for number in range(_ALL):
-        if not (WORK / f"genomes/g{number:04}.fa").exists():
-            write_fasta(f"genomes/g{number:04}", _contigs(_genome(number)))
+        write_fasta(f"{folder}/g{number:04}", _contigs(_genome(number)))
+
+
+def genome_files() -> list[Path]:
+    return sorted(kept("genomes", _write_genomes).iterdir())
+
+
+def whole() -> Path:
+    return kept("collection", lambda path: _build(_ALL, str(path), *_SHARDED))
+
+
+def _write_probes() -> list[bytes]:
     real = bases("bacteria")
     starts = np.random.default_rng(0).integers(len(real) - 100, size=1000)
     write_fasta("probes", probes := [real[start : start + 100] for start in starts])
@@ -55,7 +66,7 @@ def _write_inputs() -> list[bytes]:
 
 
 def _build(genomes: int, output: str, *options: object) -> Usage:
-    (WORK / "inputs").write_text("".join(f"genomes/g{n:04}.fa\n" for n in range(genomes)))
+    (WORK / "inputs").write_text("".join(f"{path}\n" for path in genome_files()[:genomes]))
     shutil.rmtree(WORK / output, ignore_errors=True)
     return process(
         ANCHORINDEX, "build", "--infile-list", "inputs", "--prefix-genome", "-o", output, *options
@@ -76,12 +87,11 @@ def _counted(index: str, *options: object) -> list[list[str]]:
 def _naive_counts(probes: list[bytes], genomes: range) -> list[list[str]]:
     """A probe of this length cannot overlap itself by chance, so `bytes.count` will do."""
     texts = {f"g{number:04}": b"-".join(_contigs(_genome(number))) for number in genomes}
-    flip = bytes.maketrans(b"ACGT", b"TGCA")
     return [
         [str(number), name, str(count)]
         for number, probe in enumerate(probes)
         for name, text in texts.items()
-        if (count := text.count(probe) + text.count(probe[::-1].translate(flip)))
+        if (count := text.count(probe) + text.count(reverse_complement(probe)))
     ]
 
 
@@ -124,37 +134,47 @@ def _growth(what: str, large: Usage, small: Usage) -> list[list[str]]:
     ]
 
 
-def table() -> str:
-    probes, sharded = _write_inputs(), ("--shard-size", "500M")
+def _on_workers(what: str, work: Callable[..., Usage], rounds: int, *clusters: str) -> list[str]:
+    alone, together = fastest(*(partial(work, "--scheduler", at) for at in clusters), rounds=rounds)
+    return speed_up(f"{what}, two workers", together, "one worker", alone, 1.6)
+
+
+def build_table() -> str:
+    _write_probes()
     single = min(_build(_TENTH, "single.anx") for _ in range(2))
-    small, large = _build(_TENTH, "tenth", *sharded), _build(_ALL, "whole", *sharded)
+    small, large = _build(_TENTH, "tenth", *_SHARDED), _build(_ALL, "whole", *_SHARDED)
     agree("one index of 200 genomes", _counted("tenth"), _counted("single.anx"))
-    counts, sampled = _counted("whole"), range(0, _ALL, 33)
-    own = [row for row in counts if int(row[0]) < _CHECKED_PROBES and int(row[1][1:]) in sampled]
-    agree("bytes.count", own, _naive_counts(probes[:_CHECKED_PROBES], sampled))
-    few, many = (min(_count(index) for _ in range(5)) for index in ("tenth", "whole"))
     gigabytes = sum(path.stat().st_size for path in (WORK / "whole").iterdir()) / 1e9
     rows = [
         *_growth(f"`build`, to {gigabytes:.2f} GB", large, small),
         speed_up(
             "its time for each Gbp", large.seconds / 10, "one index of 1 Gbp", single.seconds, 0.8
         ),
-        *_growth(f"1,000 probes by genome: {len(counts):,} rows", many, few),
     ]
     rows[1][-1] += f", {verdict(large.peak_bytes / 1e9, 2, True, ' GB')}"
-    rows[-2][-1] += f", {verdict(many.seconds, 15, True, ' s')}"
     with _cluster(1) as one, _cluster(2) as two:
-        agree("on Dask", _counted("whole", "--scheduler", two), counts)
-        for what, work, rounds in (
-            ("`build` of 400 genomes", partial(_build, _FOUR_SHARDS, "tenth", *sharded), 2),
-            ("1,000 probes", partial(_count, "whole"), 5),
-            ("101,000 probes", partial(_count, "whole", "-f", "many-probes.fa"), 2),
-        ):
-            alone, together = fastest(
-                *(partial(work, "--scheduler", at) for at in (one, two)), rounds=rounds
-            )
-            rows.append(speed_up(f"{what}, two workers", together, "one worker", alone, 1.6))
-    for name in ("genomes", "tenth", "whole"):
+        build = partial(_build, _FOUR_SHARDS, "tenth", *_SHARDED)
+        rows.append(_on_workers("`build` of 400 genomes", build, 2, one, two))
+    for name in ("tenth", "whole"):
         shutil.rmtree(WORK / name)
     (WORK / "single.anx").unlink()
+    return markdown(RATIO_HEADING, rows)
+
+
+def table() -> str:
+    probes, everything = _write_probes(), str(whole())
+    tenth = str(kept("collection-tenth", lambda path: _build(_TENTH, str(path), *_SHARDED)))
+    counts, sampled = _counted(everything), range(0, _ALL, 33)
+    own = [row for row in counts if int(row[0]) < _CHECKED_PROBES and int(row[1][1:]) in sampled]
+    agree("bytes.count", own, _naive_counts(probes[:_CHECKED_PROBES], sampled))
+    few, many = (min(_count(index) for _ in range(5)) for index in (tenth, everything))
+    rows = _growth(f"1,000 probes by genome: {len(counts):,} rows", many, few)
+    rows[0][-1] += f", {verdict(many.seconds, 15, True, ' s')}"
+    with _cluster(1) as one, _cluster(2) as two:
+        agree("on Dask", _counted(everything, "--scheduler", two), counts)
+        count = partial(_count, everything)
+        rows += [
+            _on_workers("1,000 probes", count, 3, one, two),
+            _on_workers("101,000 probes", partial(count, "-f", "many-probes.fa"), 1, one, two),
+        ]
     return markdown(RATIO_HEADING, rows)

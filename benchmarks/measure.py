@@ -1,7 +1,9 @@
 """Time functions and processes, and lay out tables."""
 
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -17,7 +19,8 @@ _LAUNCHER = """
 import os, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
-open(sys.argv[1], "w").write(f"{time.perf_counter() - start} {usage.ru_maxrss << 10}")
+seconds, cpu = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+open(sys.argv[1], "w").write(f"{seconds} {usage.ru_maxrss << 10} {cpu}")
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -25,17 +28,20 @@ sys.exit(os.waitstatus_to_exitcode(status))
 class Usage(NamedTuple):
     seconds: float
     peak_bytes: int
+    cpu_seconds: float
 
 
 def process(*command: object, output: str = "stdout") -> Usage:
     """Run a command in the work folder, with its results going to a file there."""
-    launcher = [sys.executable, "-S", "-c", _LAUNCHER, "usage", *map(str, command)]
-    with open(WORK / output, "wb") as results:
+    if output != os.devnull:  # ext4 hurries a file to the disk if it was written over.
+        (WORK / output).unlink(missing_ok=True)
+    with open(WORK / output, "wb") as results, tempfile.NamedTemporaryFile("r") as usage:
+        launcher = [sys.executable, "-S", "-c", _LAUNCHER, usage.name, *map(str, command)]
         done = subprocess.run(launcher, cwd=WORK, stdout=results, stderr=subprocess.PIPE, text=True)
-    if done.returncode:
-        raise SystemExit(f"{command} failed:\n{done.stderr}")
-    seconds, peak = (WORK / "usage").read_text().split()
-    return Usage(float(seconds), int(peak))
+        if done.returncode:
+            raise SystemExit(f"{command} failed:\n{done.stderr}")
+        seconds, peak, cpu = usage.read().split()
+    return Usage(float(seconds), int(peak), float(cpu))
 
 
 def fastest(*works: Callable[[], object], rounds: int = 5) -> list[float]:
@@ -68,6 +74,19 @@ def duration(seconds: float) -> str:
 def markdown(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [heading, ["---"] * len(heading), *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def without_targets(table: str) -> str:
+    """For the docs: less the column of targets, and any that has nothing in it."""
+    heading, _, *rows = (line[2:-2].split(" | ") for line in table.splitlines())
+    shown = [n for n, name in enumerate(heading) if name != "target" and any(r[n] for r in rows)]
+    return markdown([heading[n] for n in shown], ([row[n] for n in shown] for row in rows))
+
+
+def usage_row(what: str, usage: Usage, result: str) -> list[str]:
+    """A row under RATIO_HEADING for work that has no peer."""
+    memory = f"{usage.peak_bytes / 1e6:,.0f} MB"
+    return [f"{what}: {result}", f"{duration(usage.seconds)}, in {memory}", "", "", ""]
 
 
 def speed_up(

@@ -52,13 +52,15 @@ def _beside_e_mem(what: str, files: tuple[Path, Path], length: int, target: floa
     return speed_up(f"{what}, L={length}: {count:,} MEMs", seconds, "E-MEM", theirs, target)
 
 
-def table() -> str:
-    chrx, bacteria = letters("chrX"), (genome("mg1655"), genome("dh1"))
-    halves = (
-        write_genome("left", chrx[: len(chrx) // 2]),
-        write_genome("right", chrx[len(chrx) // 2 :]),
-    )
-    copies = genome("chrX"), write_genome("copy", mutated(chrx, 0.01, seed=0))
+def _halves() -> tuple[Path, Path]:
+    chrx = letters("chrX")
+    middle = len(chrx) // 2
+    return write_genome("left", chrx[:middle]), write_genome("right", chrx[middle:])
+
+
+def mummer_table() -> str:
+    """Nothing is timed here."""
+    bacteria = genome("mg1655"), genome("dh1")
     contigs = [bases("dh1")[at : at + 40_000] + b"NN" for at in range(0, 4_000_000, 90_000)]
     _check_mummer("two bacteria", *bacteria, 20)
     _check_mummer(
@@ -68,7 +70,13 @@ def table() -> str:
     process(tool("mummer", "mummerplot"), "--postscript", "-p", "plot", "ours.mems")
     drawn = sum((WORK / f"plot.{kind}plot").read_text().count("\n\n\n") - 1 for kind in "fr")
     agree("mummerplot reads every row", drawn, sum(len(rows) for _, rows in _sections("ours.mems")))
-    _check_mummer("the halves of chrX", *halves, 100)
+    _check_mummer("the halves of chrX", *_halves(), 100)
+    return markdown(["MUMmer's mode", "the matches"], ([mode, "equal"] for mode in _MODES.values()))
+
+
+def table() -> str:
+    bacteria, halves = (genome("mg1655"), genome("dh1")), _halves()
+    copies = genome("chrX"), write_genome("copy", mutated(letters("chrX"), 0.01, seed=0))
     rows = [
         _beside_e_mem("two strains of *E. coli*", bacteria, 20, 10),
         _beside_e_mem("the halves of chrX", halves, 50, 10),
@@ -81,7 +89,7 @@ def table() -> str:
         partial(_ours, *copies, 100),
         partial(_ours, *copies, 100, 2),
         partial(_ours, copies[0], copies[0], 100),
-        rounds=9,
+        rounds=5,
     )
     rows += [
         speed_up("it on two threads", two, "one", one, 1.6),

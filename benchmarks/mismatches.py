@@ -1,42 +1,27 @@
-"""Reads, guides and primers beside bowtie and seqkit, as whole processes on both strands."""
+"""Reads and primers beside bowtie and seqkit, as whole processes on both strands."""
 
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from . import ours, peer_indexes
+from . import ours, release
 from .measure import (
     ANCHORINDEX,
     RATIO_HEADING,
     Usage,
     agree,
-    duration,
-    fastest,
     markdown,
     process,
     speed_up,
+    usage_row,
 )
-from .peer_indexes import bed_hits, bowtie_hits, hits_in
-from .workspace import WORK, bases, genome, mutated, patterns, tool, write_fasta
+from .peer_indexes import bowtie_hits, run_bowtie
+from .sites import PLACE, digest, line_count, read_bed, read_tsv, same_sites
+from .workloads import with_substitutions
+from .workspace import WORK, bases, genome, patterns, scaled, tool, write_fasta
 
 # The 16S primers 27F, 515F and 806R.
 _PRIMERS = [b"AGAGTTTGATCMTGGCTCAG", b"GTGYCAGCMGCCGCGGTAA", b"GGACTACNVGGGTWTCTAAT"]
-
-
-def _query(index: Path, path: Path, *options: object) -> Usage:
-    return process(
-        ANCHORINDEX, "query", "-x", index, "-f", path, "-j", 1, *options, output="ours.tsv"
-    )
-
-
-def _our_hits() -> list[tuple[str, ...]]:
-    """As `bed_hits` gives them."""
-    rows = hits_in("ours.tsv", (1, 0, 3, 2))
-    return sorted(
-        (name, record, str(int(first) - 1), strand)
-        for name, record, first, strand in rows
-        if first != "start"
-    )
 
 
 def _seqkit(path: Path, reference: Path, *options: object) -> Usage:
@@ -45,26 +30,21 @@ def _seqkit(path: Path, reference: Path, *options: object) -> Usage:
     )
 
 
-def _beside_bowtie(what: str, path: Path, targets: dict[int, float]) -> Iterator[list[str]]:
-    for mismatches in (1, 2, 3):
-        theirs, expected = peer_indexes.run_bowtie(path, mismatches).seconds, bowtie_hits()
-        for length, target in targets.items():
-            (seconds,) = fastest(
-                partial(_query, ours.index_path(length), path, "-m", mismatches), rounds=3
-            )
-            agree(f"bowtie -v{mismatches}, {what}, ℓ={length}", _our_hits(), expected)
-            if mismatches == 3:
-                yield speed_up(f"{what}, M=3, ℓ={length}", seconds, "bowtie", theirs, target)
-    _query(ours.index_path(64), path, "-m", 5, "--count")
-    hits = sum(int(line.split()[1]) for line in (WORK / "ours.tsv").read_text().splitlines()[1:])
-    usage = _query(ours.index_path(64), path, "-m", 5)
-    yield [
-        f"{what}, M=5, ℓ=64",
-        duration(usage.seconds),
-        "",
-        f"{hits:,} hits in {usage.peak_bytes / 1e6:.0f} MB",
-        "",
-    ]
+def _beside_bowtie(reads: list[bytes], name: str, targets: dict[int, float]) -> Iterator[list[str]]:
+    """The targets are for each ℓ."""
+    some = write_fasta("some", reads[::10])
+    for mismatches in (1, 2):
+        run_bowtie(some, f"-v{mismatches}", "-a", name=name)
+        for length in targets:
+            ours.query(ours.built(length, name=name), some, "-m", mismatches)
+            same_sites(f"bowtie -v{mismatches}, {name}, ℓ={length}", read_tsv(), bowtie_hits())
+    path = write_fasta("reads", reads)
+    theirs = run_bowtie(path, "-v3", "-a", name=name).seconds
+    for length, target in targets.items():
+        seconds = ours.best_query(ours.built(length, name=name), path, "-m", 3).seconds
+        same_sites(f"bowtie -v3, {name}, ℓ={length}", found := read_tsv(), bowtie_hits())
+        what = f"{len(reads):,} reads of 150, M=3, ℓ={length}: {len(found):,} hits"
+        yield speed_up(what, seconds, "bowtie `-v3 -a`", theirs, target)
 
 
 def _check_degenerate_and_circular() -> None:
@@ -81,44 +61,75 @@ def _check_degenerate_and_circular() -> None:
     ]
     path = write_fasta("primers", wanted)
     process(ANCHORINDEX, "build", rings, "-o", "rings.anx", "-l", 16)
-    _query(WORK / "rings.anx", path, "-d", "-c")
+    ours.query(WORK / "rings.anx", path, "-d", "-c")
     _seqkit(path, rings, "-d", "-c")
-    agree("seqkit locate -d -c", _our_hits(), bed_hits("stdout"))
+    same_sites("seqkit locate -d -c", read_tsv(), read_bed("stdout"))
 
 
-def _check_sam(reads: list[bytes]) -> None:
-    samtools, path = (
-        tool("samtools", "samtools"),
-        write_fasta("some", [*reads[:20_000], b"ACGTN" * 9]),
-    )
-    _query(ours.index_path(32), path, "-m", 3, "--format", "sam")
-    process(samtools, "sort", "-o", "sorted.bam", "ours.tsv")
+def check_calmd(what: str, sam: str) -> None:
+    """samtools works out NM and MD again, from the CIGAR and chrX."""
+    samtools = tool("samtools", "samtools")
+    process(samtools, "sort", "-u", "-o", "sorted.bam", sam)
     process(samtools, "view", "sorted.bam", output="before.sam")
     process(samtools, "calmd", "sorted.bam", genome("chrX"), output="after.sam")
-    after = [line for line in (WORK / "after.sam").read_text().splitlines() if line[0] != "@"]
-    agree("samtools calmd changes nothing", (WORK / "before.sam").read_text().splitlines(), after)
+    before, after = digest("before.sam"), digest("after.sam", rb"(?m)^@.*\n")
+    agree(f"samtools calmd changes nothing, {what}", before, after)
+
+
+def _check_fetch() -> None:
+    samtools = tool("samtools", "samtools")
     name = genome("chrX").read_bytes()[1:200].split()[0].decode()
     regions = f"{name}:59,990-61000", f"{name}:69999900", f"{name}:-70"
     process(samtools, "faidx", genome("chrX"), *regions, output="theirs.fa")
-    process(ANCHORINDEX, "fetch", "-x", ours.index_path(32), *regions)
+    process(ANCHORINDEX, "fetch", "-x", ours.built(32), *regions)
     agree("samtools faidx", (WORK / "stdout").read_text(), (WORK / "theirs.fa").read_text())
 
 
 def table() -> str:
-    for length in (32, 64):
-        ours.build(length)
     _check_degenerate_and_circular()
-    joined = mutated(b"".join(patterns(150)), 0.01, seed=0)
-    reads = [joined[at : at + 150] for at in range(0, len(joined), 150)]
-    _check_sam(reads)
-    rows = [
-        *_beside_bowtie("200,000 reads of 150", write_fasta("reads", reads), {32: 40, 64: 15}),
-        *_beside_bowtie("1,000 guides of 20", write_fasta("guides", patterns(20, 1000)), {64: 6}),
-    ]
+    _check_fetch()
+    reads = with_substitutions(patterns(150, scaled(200_000)))
+    some = write_fasta("some", [*reads[:20_000], b"ACGTN" * 9])
+    ours.query(ours.built(32), some, "-m", 3, "--format", "sam")
+    check_calmd("M=3", "ours.out")
+    rows = list(_beside_bowtie(reads, "chrX", {32: 40, 64: 15}))
+    usage = ours.query(ours.built(64), write_fasta("reads", reads), "-m", 5)
+    what = f"{len(reads):,} reads of 150, M=5, ℓ=64"
+    rows.append(usage_row(what, usage, f"{line_count('ours.out') - 1:,} hits"))
     guide = write_fasta("guide", patterns(20, 1))
-    (seconds,) = fastest(partial(_query, ours.index_path(64), guide, "-m", 3))
+    seconds = ours.best_query(ours.built(64), guide, "-m", 3).seconds
     theirs = _seqkit(guide, genome("chrX"), "-m", 3).seconds
-    agree("seqkit locate -m 3", _our_hits(), bed_hits("stdout"))
-    return markdown(
-        RATIO_HEADING, [*rows, speed_up("one guide, M=3", seconds, "seqkit", theirs, 50)]
-    )
+    same_sites("seqkit locate -m 3", read_tsv(), read_bed("stdout"))
+    rows.append(speed_up("one pattern of 20, M=3", seconds, "seqkit", theirs, 50))
+    return markdown(RATIO_HEADING, rows)
+
+
+def _short_reads() -> Iterator[list[str]]:
+    index, count = ours.built(24, name="falciparum"), scaled(30_000)
+    path = write_fasta("short-reads", patterns(36, count, "falciparum"))
+    released = partial(release.command, release.LAST, "query", "-x", index, "-j", 1, "-m", 2, "-f")
+    released(write_fasta("some", patterns(36, 100, "falciparum")))  # which compiles its kernels
+    for options, peer, lead, target in (
+        ("", "-a", 2.5, 0),
+        ("--max-hits 1", "-k 1", 5, 0),
+        ("--best", "-a --best --strata", 0, 3),
+    ):
+        seconds = ours.best_query(index, path, "-m", 2, *options.split(), rounds=2).seconds
+        theirs = run_bowtie(path, "-v2", *peer.split(), name="falciparum").seconds
+        # With one hit for each read, bowtie's need not be the first.
+        columns = ["pattern"] if peer == "-k 1" else PLACE
+        same_sites(f"bowtie -v2 {peer}", found := read_tsv(), bowtie_hits(), columns)
+        what = f"{count:,} reads of 36, M=2, ℓ=24{options and f', `{options}`'}"
+        row = speed_up(
+            f"{what}: {len(found):,} hits", seconds, f"bowtie `-v2 {peer}`", theirs, target
+        )
+        if lead:
+            before = released(path, *options.split()).seconds
+            agree(f"{release.LAST}'s output, {what}", digest("ours.out"), digest("stdout"))
+            row[-1] = release.lead(release.LAST, seconds, before, lead)
+        yield row
+
+
+def repetitive_table() -> str:
+    reads = with_substitutions(patterns(150, scaled(100_000), "falciparum"))
+    return markdown(RATIO_HEADING, [*_short_reads(), *_beside_bowtie(reads, "falciparum", {32: 0})])

@@ -70,7 +70,7 @@ def _plot(points: dict[tuple[int, int], tuple[float, float]]) -> None:
         ("sdsl FM-index", peer_indexes.fm_index().size, peers.fm_microseconds),
         (
             "bowtie (both strands)",
-            peer_indexes.bowtie_index()[1],
+            peer_indexes.bowtie_costs()[1],
             lambda n: peers.command_microseconds(n)[1],
         ),
     ):

@@ -1,4 +1,4 @@
-"""The other indexes of chrX. Each is built once in a run, on one thread."""
+"""The other indexes, built on one thread. Those in memory are of chrX, and last for a run."""
 
 import ctypes
 import functools
@@ -14,7 +14,8 @@ from pydivsufsort import divsufsort, dll
 from anchorindex import Hits
 
 from .measure import Usage, process
-from .workspace import UNPACKED, WORK, bases, genome, letters, library_folders, tool, unpack
+from .sites import Sites, read_columns
+from .workspace import UNPACKED, WORK, bases, genome, kept, letters, library_folders, tool, unpack
 
 _MOST_HITS = 1 << 25
 _TEXT_PADDING = 2048
@@ -105,31 +106,29 @@ def fm_index() -> Peer:
     return Peer(seconds, library.fm_bytes(index), _locator(library.fm_locate, index))
 
 
-@functools.cache
-def bowtie_index() -> tuple[float, int]:
-    usage = process(tool("bowtie", "bowtie-build-s"), "-q", genome("chrX"), "bowtie")
-    return usage.seconds, sum(path.stat().st_size for path in WORK.glob("bowtie.*ebwt"))
+def bowtie_index(name: str = "chrX") -> Path:
+    def build(prefix: Path) -> None:
+        usage = process(tool("bowtie", "bowtie-build-s"), "-q", genome(name), prefix)
+        prefix.with_suffix(".seconds").write_text(str(usage.cpu_seconds))
+
+    return kept(f"bowtie-{name}", build)
 
 
-def run_bowtie(patterns: Path, mismatches: int = 0) -> Usage:
+def bowtie_costs() -> tuple[float, int]:
+    """The CPU seconds that its index of chrX took when it was built, and its size."""
+    prefix = bowtie_index()
+    size = sum(path.stat().st_size for path in prefix.parent.glob(f"{prefix.name}.*ebwt"))
+    return float(prefix.with_suffix(".seconds").read_text()), size
+
+
+def run_bowtie(patterns: Path, *options: str, name: str = "chrX") -> Usage:
     """The aligner itself, without its Python wrapper, and printing only the columns needed."""
-    bowtie_index()
-    options = [f"-v{mismatches}", "-a", "-f", "--quiet", "--suppress", "5,6,7,8", "-x", "bowtie"]
-    return process(tool("bowtie", "bowtie-align-s"), *options, patterns, output="bowtie.txt")
+    common = "-f", "--quiet", "--suppress", "5,6,7,8", "-x", bowtie_index(name), patterns
+    return process(tool("bowtie", "bowtie-align-s"), *options, *common, output="bowtie.txt")
 
 
-def hits_in(name: str, columns: tuple[int, int, int, int]) -> list[tuple[str, ...]]:
-    """(pattern, record, start, strand) from the given columns of a file of results."""
-    lines = (line.split("\t") for line in (WORK / name).read_text().splitlines())
-    return sorted(tuple(fields[column] for column in columns) for fields in lines)
-
-
-def bowtie_hits() -> list[tuple[str, ...]]:
-    return hits_in("bowtie.txt", (0, 2, 3, 1))
-
-
-def bed_hits(name: str) -> list[tuple[str, ...]]:
-    return hits_in(name, (3, 0, 1, 5))
+def bowtie_hits() -> Sites:
+    return read_columns("bowtie.txt", pattern=0, strand=1, record=2, start=3)
 
 
 def pairs(hits: Hits) -> list[list[int]]:

@@ -2,10 +2,12 @@
 
 import functools
 from functools import partial
+from pathlib import Path
 
 from . import ours, peer_indexes
-from .measure import agree, duration, fastest, markdown, process
-from .peer_indexes import bed_hits, pairs, peer_pairs
+from .measure import Usage, agree, duration, fastest, markdown, process
+from .peer_indexes import pairs, peer_pairs
+from .sites import read_bed, same_sites
 from .workspace import WORK, genome, patterns, tool, write_fasta
 
 LENGTHS = (64, 256, 1024)
@@ -19,7 +21,7 @@ def fm_microseconds(length: int) -> float:
     locate = partial(peer_indexes.fm_index().locate, b"".join(wanted), length)
     found = ours.loaded(length).locate_many(wanted, both_strands=False)
     agree(f"FM-index, length {length}", pairs(found), peer_pairs(locate(), length))
-    return 1e6 * fastest(locate, rounds=5)[0] / len(wanted)
+    return 1e6 * fastest(locate, rounds=2)[0] / len(wanted)
 
 
 @functools.cache
@@ -36,15 +38,18 @@ def suffix_array_microseconds(length: int) -> float:
     return beside_suffix_array(length)[1]
 
 
+def _query(length: int, path: Path) -> Usage:
+    return ours.query(ours.built(length), path, "--format", "bed", output="ours.bed")
+
+
 @functools.cache
 def command_microseconds(length: int) -> tuple[float, float]:
     """Ours and bowtie's, for whole processes on both strands."""
     wanted = patterns(length)
     path = write_fasta("patterns", wanted)
-    ours.build(length)
-    (seconds,) = fastest(partial(ours.query, length, path), rounds=3)
-    theirs = peer_indexes.run_bowtie(path).seconds
-    agree(f"bowtie, length {length}", bed_hits("ours.bed"), peer_indexes.bowtie_hits())
+    (seconds,) = fastest(partial(_query, length, path), rounds=3)
+    theirs = peer_indexes.run_bowtie(path, "-v0", "-a").seconds
+    same_sites(f"bowtie, length {length}", read_bed("ours.bed"), peer_indexes.bowtie_hits())
     options = ["-fi", genome("chrX"), "-bed", "ours.bed", "-s", "-nameOnly", "-tab"]
     process(tool("bedtools", "bedtools"), "getfasta", *options)
     fetched = [line.split(b"\t") for line in (WORK / "stdout").read_bytes().splitlines()]
@@ -58,9 +63,9 @@ def _seqkit_microseconds(length: int) -> float:
     usage = process(
         tool("seqkit", "seqkit"), "locate", "-j", 1, "--bed", "-f", path, genome("chrX")
     )
-    theirs = bed_hits("stdout")
-    ours.query(length, path)
-    agree(f"seqkit, length {length}", bed_hits("ours.bed"), theirs)
+    theirs = read_bed("stdout")
+    _query(length, path)
+    same_sites(f"seqkit, length {length}", read_bed("ours.bed"), theirs)
     return 1e6 * usage.seconds / _SEQKIT_PATTERNS
 
 
@@ -98,7 +103,7 @@ def table() -> str:
             )
         )
     commands = [command_microseconds(length) for length in LENGTHS]
-    seconds, size = peer_indexes.bowtie_index()
+    seconds, size = peer_indexes.bowtie_costs()
     rows += [
         row("**anchorindex**, `query -f`", "as above", "as above", [c[0] for c in commands]),
         row("bowtie `-v0 -a`", duration(seconds), f"{size / 1e6:.1f}", [c[1] for c in commands]),

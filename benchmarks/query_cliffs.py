@@ -13,9 +13,7 @@ from anchorindex import Index
 
 from . import ours
 from .measure import ANCHORINDEX, RATIO_HEADING, agree, fastest, markdown, process, slow_down
-from .workspace import WORK, bases, letters, patterns, write_fasta
-
-_COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
+from .workspace import WORK, bases, letters, patterns, reverse_complement, write_fasta
 
 
 def _starts(text: bytes, pattern: bytes, both_strands: bool = True) -> Iterator[int]:
@@ -26,9 +24,7 @@ def _starts(text: bytes, pattern: bytes, both_strands: bool = True) -> Iterator[
         while (start := text.find(wanted, start + 1)) >= 0:
             yield start
 
-    return heapq.merge(
-        of(pattern), of(pattern.translate(_COMPLEMENT)[::-1]) if both_strands else ()
-    )
+    return heapq.merge(of(pattern), of(reverse_complement(pattern)) if both_strands else ())
 
 
 def _saved(name: str, text: bytes, alphabet: str = "dna") -> Path:

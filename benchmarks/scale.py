@@ -8,22 +8,20 @@ import numpy as np
 
 from anchorindex import Index
 
-from . import release
+from . import ours, release
 from .measure import (
     ANCHORINDEX,
     RATIO_HEADING,
-    Usage,
     agree,
     duration,
     fastest,
     markdown,
     process,
-    slow_down,
-    speed_up,
+    usage_row,
     verdict,
 )
-from .peer_indexes import bed_hits, pairs
-from .workspace import WORK, letters, mutated, write_fasta
+from .sites import digest, line_count, read_bed
+from .workspace import WORK, kept, letters, mutated, write_fasta
 
 _LINE = 80
 _PIECE = 10_000_000
@@ -34,7 +32,7 @@ _GENOMES = ([130, 130, 50], [130] * 23 + [110], [2300, 2100, 50])
 
 def _write_genome(
     path: Path, megabases: list[int], further: float = 0
-) -> dict[bytes, tuple[str, str]]:
+) -> dict[bytes, tuple[str, int]]:
     """Returns random patterns, planted near both ends of the first, second and last record.
 
     With `further`, it is a copy of the same genome with that share of its bases changed.
@@ -57,7 +55,7 @@ def _write_genome(
                     at = 0 if start == 0 else _PIECE - _PLANTED
                     pattern = rng.choice(np.frombuffer(b"ACGT", np.uint8), _PLANTED).tobytes()
                     piece[at : at + _PLANTED] = pattern
-                    planted[pattern] = f"chr{record}", str(start + at)
+                    planted[pattern] = f"chr{record}", start + at
                 lines = np.frombuffer(piece, np.uint8).reshape(-1, _LINE)
                 file.write(np.pad(lines, ((0, 0), (0, 1)), constant_values=ord("\n")).data)
     return planted
@@ -72,7 +70,7 @@ def table() -> str:
         build = min(process(ANCHORINDEX, "build", fasta, "-o", index, "-j", 2) for _ in range(2))
         first = first or build
         query = [ANCHORINDEX, "query", "-x", index, "--format", "bed"]
-        expected = [(f"pattern_{n}", *place, "+") for n, place in enumerate(planted.values(), 1)]
+        expected = [[f"pattern_{n}", *place, "+"] for n, place in enumerate(planted.values(), 1)]
         for how, lines in (
             ("typed", None),
             ("batch", planted),
@@ -80,7 +78,8 @@ def table() -> str:
         ):
             (WORK / "planted.txt").write_bytes(b"\n".join(lines or []))
             process(*query, *(["-f", "planted.txt"] if lines else map(bytes.decode, planted)))
-            agree(f"planted patterns, {how}, {sum(megabases)} Mbp", bed_hits("stdout"), expected)
+            found = read_bed("stdout")[["pattern", "record", "start", "strand"]].to_numpy().tolist()
+            agree(f"planted patterns, {how}, {sum(megabases)} Mbp", found, expected)
         one = process(*query, next(iter(planted)).decode())
         packed = Index.load(index).info()["indexed_length"]
         rows.append(
@@ -90,11 +89,13 @@ def table() -> str:
                 f"{build.peak_bytes / 1e9:.2f} GB ({build.peak_bytes / first.peak_bytes:.1f}×)",
                 f"{index.stat().st_size / 1e9:.2f} GB",
                 f"{duration(one.seconds)}, {one.peak_bytes / 1e6:.0f} MB",
+                verdict(build.peak_bytes / 1e9, 2.7, True, " GB") * (megabases is _GENOMES[1]),
             ]
         )
     fasta.unlink()
     index.unlink()
-    return markdown(["genome", "build", "peak memory", "file", "one pattern: time, memory"], rows)
+    heading = ["genome", "build", "peak memory", "file", "one pattern: time, memory", "target"]
+    return markdown(heading, rows)
 
 
 def _cuts(index: Index, length: int, count: int) -> list[bytes]:
@@ -108,70 +109,46 @@ def _cuts(index: Index, length: int, count: int) -> list[bytes]:
     return list(itertools.islice((cut for cut in cuts if b"N" not in cut), count))
 
 
-def _usage_row(what: str, usage: Usage, result: str) -> list[str]:
-    return [what, duration(usage.seconds), "", f"{result}, in {usage.peak_bytes / 1e9:.2f} GB", ""]
+def human_genome() -> Path:
+    return kept("human.fa", lambda path: _write_genome(path, _GENOMES[1]))
+
+
+def human_index() -> Path:
+    return kept("human.anx", lambda path: process(ANCHORINDEX, "build", human_genome(), "-o", path))
 
 
 def human_table() -> str:
-    """What can be asked of the genome of 3.1 Gbp, on two threads unless a row says otherwise."""
-    fasta, copy, path, old = (
-        WORK / name for name in ("large.fa", "large-copy.fa", "large.anx", "large.v1")
-    )
-    _write_genome(fasta, _GENOMES[1])
-    ours, theirs = (
-        min(run("build", fasta, "-o", output, "-j", 2) for _ in range(2))
-        for run, output in ((partial(process, ANCHORINDEX), path), (release.command, old))
-    )
-    gigabytes, index = ours.peak_bytes / 1e9, Index.load(path)
-    peer = f"{release.COMMIT}: {theirs.peak_bytes / 1e9:.2f} GB"
-    rows = [
-        slow_down("`build`", ours.seconds, release.COMMIT, theirs.seconds, 1.2),
-        ["its memory", f"{gigabytes:.2f} GB", peer, "", verdict(gigabytes, 2.7, True, " GB")],
-    ]
+    """Searches of the genome of 3.1 Gbp, on two threads unless a row says otherwise."""
+    path, lead = human_index(), partial(release.lead, release.LAST)
+    index, rows = Index.load(path), []
     wanted = _cuts(index, 64, 200_000)
     for what, patterns in (("present", wanted), ("absent", [pattern[::-1] for pattern in wanted])):
         search = partial(index.locate_many, patterns, False, 1)
         (seconds,), hits = fastest(search), search()
-        agree(
-            f"format version 1, {what}",
-            [pairs(hits)],
-            [pairs(Index.load(old).locate_many(patterns, False))],
-        )
+        if patterns is wanted:
+            agree("every cut is found", len(np.unique(hits.pattern)), len(wanted))
         what = f"`locate_many`, one thread, 200,000 {what}: {len(hits):,} hits"
-        rows.append(
-            speed_up(
-                what, seconds, release.COMMIT, release.locate_many_seconds(old, patterns, False)
-            )
-        )
+        before = release.locate_many_seconds(release.LAST, path, patterns, False)
+        rows.append([what, duration(seconds), "", "", lead(seconds, before)])
     guides = _cuts(index, 20, 100)
-    query = "query", guides[0].decode(), "-j", 2, "-x"
+    query = "query", guides[0].decode(), "-j", 2, "-x", path
     seconds, before = fastest(
-        partial(process, ANCHORINDEX, *query, path, output="ours.tsv"),
-        partial(release.command, *query, old),
+        partial(process, ANCHORINDEX, *query, output="ours.out"),
+        partial(release.command, release.LAST, *query),
+        rounds=3,
     )
-    agree("20 bases, by scan", (WORK / "ours.tsv").read_text(), (WORK / "stdout").read_text())
-    rows.append(speed_up("`query`, 20 bases, by scan", seconds, release.COMMIT, before, 8))
-    usage = process(
-        ANCHORINDEX,
-        "query",
-        "-x",
-        path,
-        "-f",
-        write_fasta("guides", guides),
-        "-m",
-        3,
-        "--format",
-        "bed",
-    )
-    rows.append(_usage_row("`query`, 100 guides, M=3", usage, f"{len(bed_hits('stdout')):,} hits"))
-    _write_genome(copy, _GENOMES[1], further=0.01)
-    usage = process(
-        "/bin/bash",
-        "-c",
-        f"set -o pipefail; '{ANCHORINDEX}' mems large.fa large-copy.fa -l 100 -j 2 | wc -l",
-    )
-    count = int((WORK / "stdout").read_text()) - 1
-    rows.append(_usage_row("`mems` with a copy, 1% mutated, L=100", usage, f"{count:,} MEMs"))
-    for file in (fasta, copy, path, old):
-        file.unlink()
+    agree("20 bases, by scan", digest("ours.out"), digest("stdout"))
+    rows.append(["`query`, 20 bases, by scan", duration(seconds), "", "", lead(seconds, before)])
+    usage = ours.best_query(path, write_fasta("guides", guides), "-m", 3, threads=2, rounds=2)
+    hit_count = line_count("ours.out") - 1
+    rows.append(usage_row("`query`, 100 guides, M=3", usage, f"{hit_count:,} hits"))
     return markdown(RATIO_HEADING, rows)
+
+
+def human_mems_table() -> str:
+    copy = kept("human-copy.fa", lambda path: _write_genome(path, _GENOMES[1], further=0.01))
+    mems = f"'{ANCHORINDEX}' mems '{human_genome()}' '{copy}' -l 100 -j 2"
+    usage = process("/bin/bash", "-c", f"set -o pipefail; {mems} | wc -l")
+    count = int((WORK / "stdout").read_text()) - 1
+    row = usage_row("`mems` with a copy, 1% mutated, L=100", usage, f"{count:,} MEMs")
+    return markdown(RATIO_HEADING, [row])

@@ -1,4 +1,4 @@
-"""The data sets and the other tools, fetched from Debian by name and unpacked under `work/`."""
+"""The data sets and the other tools, fetched by name and kept under `work/`."""
 
 import functools
 import gzip
@@ -6,6 +6,8 @@ import os
 import re
 import shutil
 import subprocess
+import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,10 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "benchmarks" / "work"
 UNPACKED = WORK / "debian"
+KEPT = WORK / "kept"
+QUICK = "ANCHORINDEX_BENCH_QUICK"
 
+_COMPLEMENT = bytes.maketrans(b"ACGTRYKMBVDH", b"TGCAYRMKVBHD")
 _GENOMES = {
     "chrX": ("smalt-examples", "**/hs37chrXtrunc.fa.gz"),
     "falciparum": ("smalt-examples", "**/genome_1.fa.gz"),
@@ -21,6 +26,21 @@ _GENOMES = {
     "mg1655": ("ragout-examples", "**/references/MG1655-K12.fasta.gz"),
     "bacteria": ("ragout-examples", "**/references/*.fasta.gz"),
 }
+
+
+def scaled(count: int) -> int:
+    """A twentieth under `--quick`."""
+    return max(1, count // 20) if os.environ.get(QUICK) else count
+
+
+def kept(name: str, make: Callable[[Path], object]) -> Path:
+    """A path whose files are slow to make, and serve later runs too."""
+    path, mark = KEPT / name, KEPT / f"{name}.done"
+    if not mark.exists():
+        KEPT.mkdir(parents=True, exist_ok=True)
+        make(path)
+        mark.touch()
+    return path
 
 
 def _apt(*arguments: str, folder: Path = WORK) -> str:
@@ -61,6 +81,15 @@ def tool(package: str, program: str) -> str:
     return str(UNPACKED / "usr" / "bin" / program)
 
 
+def python_peer(package: str) -> Path:
+    """The folder that holds a package of PyPI, apart from the project's environment."""
+    folder = WORK / "python" / package
+    if not folder.exists():
+        options = "--quiet", "--no-deps", "--target", str(folder)
+        subprocess.run([sys.executable, "-m", "pip", "install", *options, package], check=True)
+    return folder
+
+
 def genome(name: str) -> Path:
     """A plain FASTA file."""
     path = WORK / f"{name}.fa"
@@ -89,9 +118,9 @@ def bases(name: str) -> bytes:
     return letters(name).translate(None, b"NRYSWKMBDHV")
 
 
-def patterns(length: int, count: int = 200_000) -> list[bytes]:
-    """Cut from chrX at seeded random places, where it has no N."""
-    text = letters("chrX")
+def patterns(length: int, count: int = 200_000, name: str = "chrX") -> list[bytes]:
+    """Cut from a genome at seeded random places, where it has no N."""
+    text = letters(name)
     starts = np.random.default_rng(length).integers(len(text) - length, size=2 * count).tolist()
     return [cut for start in starts if b"N" not in (cut := text[start : start + length])][:count]
 
@@ -104,6 +133,10 @@ def mutated(text: bytes, rate: float, seed: int) -> bytes:
     changes = np.frombuffer(b"".join(tables), np.uint8).reshape(3, 256)
     copy[places] = changes[rng.integers(3, size=len(places)), copy[places]]
     return copy.tobytes()
+
+
+def reverse_complement(text: bytes) -> bytes:
+    return text.translate(_COMPLEMENT)[::-1]
 
 
 def write_fasta(name: str, sequences: list[bytes]) -> Path:

@@ -1,4 +1,4 @@
-"""The project's speed targets on chrX, each as a ratio to a peer."""
+"""Builds, sampling, single calls and start-up on chrX, and the kernels for other CPUs."""
 
 import os
 import subprocess
@@ -15,7 +15,7 @@ from anchorindex.sampling.sus import SusScheme
 from anchorindex.sorting.anchors import sort_anchors
 from anchorindex.sorting.members import find_members
 
-from . import ours, peer_indexes, peers, release
+from . import ours, peer_indexes, release
 from .measure import (
     ANCHORINDEX,
     RATIO_HEADING,
@@ -29,7 +29,7 @@ from .measure import (
     verdict,
 )
 from .paper_deque import deque_anchors
-from .peer_indexes import pairs, peer_pairs
+from .peer_indexes import pairs
 from .workspace import ROOT, WORK, bases, genome, patterns
 
 Row = list[str]
@@ -45,66 +45,21 @@ def _sampling() -> Iterator[Row]:
         yield speed_up(f"`sample_anchors`, ℓ={length}", min(times), "paper's deque", theirs, target)
 
 
-def _building() -> Iterator[Row]:
-    for length, megabytes in ((32, 46), (64, 31), (256, 20.4)):
-        options = "-l", length, "-o", f"chrX-{length}.v1", "-j", 1
-        released = partial(release.command, "build", genome("chrX"), *options)
-        seconds, theirs = fastest(partial(ours.build, length), released, rounds=9)
-        yield slow_down(f"`build`, ℓ={length}", seconds, release.COMMIT, theirs, 1.2)
-        size, old = (
-            path.stat().st_size / 1e6
-            for path in (ours.index_path(length), WORK / f"chrX-{length}.v1")
-        )
-        peer, target = f"{release.COMMIT}: {old:.1f} MB", verdict(size, megabytes, True, " MB")
-        yield [
-            f"the file, ℓ={length}",
-            f"{size:.1f} MB",
-            peer,
-            f"{size / old:.2f}× the size",
-            target,
-        ]
-
-
-def _against_suffix_arrays(
-    what: str, length: int, wanted: list[bytes], target: float = 0
-) -> Iterator[Row]:
-    search = partial(ours.loaded(length).locate_many, wanted, False, 1)
-    size, joined = len(wanted[0]), b"".join(wanted)
-    plain, huge = (
-        partial(peer_indexes.suffix_array(pages).locate, joined, size) for pages in (False, True)
-    )
-    agree(f"suffix array, {what}", [pairs(search())], [peer_pairs(plain(), size)])
-    seconds, *theirs = fastest(search, plain, huge, rounds=11)
-    yield speed_up(f"`locate_many`, {what}", seconds, "suffix array", theirs[0], target)
-    if target:
-        yield speed_up("", seconds, "in huge pages", theirs[1], target)
-
-
-def _searching() -> Iterator[Row]:
-    for length, target in ((32, 1), (64, 1.5), (256, 1.5), (1024, 1.5)):
-        yield from _against_suffix_arrays(f"ℓ={length}", length, patterns(length), target)
-    wanted = patterns(64)
-    yield from _against_suffix_arrays("ℓ=64, absent", 64, [pattern[::-1] for pattern in wanted])
-    yield from _against_suffix_arrays("ℓ=64, 256 bases", 64, patterns(256))
-    index, old = ours.loaded(64), Index.load(WORK / "chrX-64.v1")
-    agree("format version 1", pairs(old.locate_many(wanted)), pairs(index.locate_many(wanted)))
-    (seconds,) = fastest(partial(old.locate_many, wanted, False, 1))
-    theirs = release.locate_many_seconds(WORK / "chrX-64.v1", wanted, False)
-    yield speed_up("`locate_many`, ℓ=64, format version 1", seconds, release.COMMIT, theirs, 0.5)
+def _single_calls() -> Iterator[Row]:
+    wanted, index, old = patterns(64), ours.loaded(64), WORK / "chrX-64.v1"
+    release.command(release.FIRST, "build", genome("chrX"), "-o", old)
+    lead, first = partial(release.lead, release.FIRST), Index.load(old)
+    agree("format version 1", pairs(first.locate_many(wanted)), pairs(index.locate_many(wanted)))
+    (seconds,) = fastest(partial(first.locate_many, wanted, False, 1))
+    target = lead(seconds, release.locate_many_seconds(release.FIRST, old, wanted, False), 0.5)
+    yield ["`locate_many`, ℓ=64, a file of format version 1", duration(seconds), "", "", target]
     (seconds,) = fastest(lambda: [index.locate(pattern) for pattern in wanted[:10_000]])
-    yield [
-        "`locate` in a loop, ℓ=64",
-        f"{100 * seconds:.0f} µs",
-        "",
-        "",
-        verdict(100 * seconds, 50, True, " µs"),
-    ]
+    target = verdict(100 * seconds, 50, True, " µs")
+    yield ["`locate` in a loop, ℓ=64", f"{100 * seconds:.0f} µs", "", "", target]
     short = patterns(20, 1)
     (seconds,) = fastest(partial(index.locate_many, short, True, 1))
-    theirs = release.locate_many_seconds(WORK / "chrX-64.v1", short, True)
-    yield speed_up("20 bases, by scan", seconds, release.COMMIT, theirs, 8)
-    seconds, theirs = (each * 0.2 for each in peers.command_microseconds(256))
-    yield speed_up("`query -f`, ℓ=256", seconds, "bowtie", theirs, 8)
+    target = lead(seconds, release.locate_many_seconds(release.FIRST, old, short, True), 8)
+    yield ["20 bases, by scan", duration(seconds), "", "", target]
 
 
 def _starting() -> Iterator[Row]:
@@ -137,8 +92,26 @@ def _check_tables() -> None:
 
 def table() -> str:
     _check_tables()
-    rows = [*_sampling(), *_building(), *_searching(), *_starting()]
+    rows = [*_sampling(), *_single_calls(), *_starting()]
     return markdown(RATIO_HEADING, rows)
+
+
+def _build_row(length: int) -> Row:
+    old = WORK / "released.anx"
+    options = "build", genome("chrX"), "-l", length, "-o", old, "-j", 1, "-q"
+    released = partial(release.command, release.LAST, *options)
+    seconds, before = fastest(partial(ours.build, length), released, rounds=5)
+    size, old_size = (path.stat().st_size for path in (ours.index_path(length), old))
+    # Equal work differs by a few percent from run to run.
+    speed = release.lead(release.LAST, seconds, before, 0.95)
+    target = f"{speed}; {size / old_size:.4f}× its size, {verdict(size / old_size, 1, True)}"
+    memory = f"{ours.build(length).peak_bytes / 1e6:.0f} MB"
+    return [str(length), duration(seconds), memory, f"{size / 1e6:.1f} MB", target]
+
+
+def build_table() -> str:
+    rows = map(_build_row, (32, 64, 256, 1024))
+    return markdown(["ℓ", "`build`", "peak memory", "file", "target"], rows)
 
 
 def print_stage_times() -> None:
@@ -161,7 +134,7 @@ def cpu_table() -> str:
         ("`generic`", "generic", "X86_V3 X86_V4 AVX512_ICL AVX512_SPR"),
     ):
         settings = os.environ | {"NUMBA_CPU_NAME": cpu, "NPY_DISABLE_CPU_FEATURES": disabled}
-        script = "from benchmarks.targets import print_stage_times; print_stage_times()"
+        script = "from benchmarks.basics import print_stage_times; print_stage_times()"
         printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=settings)
         agree(
             f"the file's bytes, {label}",
