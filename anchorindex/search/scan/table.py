@@ -356,15 +356,18 @@ def _pass(
             if stop - first > room:
                 state[POSITION], is_full = min(position, state[STOP] - 1), True
                 break
-            room -= stop - first
-            if stop - first > _LONG_SLOT:
+            state[ENTRIES] += stop - first
+            if stop - first > _LONG_SLOT:  # as in a repeat, where few entries take any room
                 for index in range(first, stop):
+                    ahead = table.entries[min(index + _LOOKAHEAD, stop - 1)]
+                    prefetch(table.contexts, _CONTEXT * (ahead >> 2) + 1)
                     if _allows(
                         text, table, distance, has_gaps, table.entries[index], position, around
                     ):
                         found[count] = _candidate(table, table.entries[index], position)
-                        count += 1
+                        count, room = count + 1, room - 1
                 continue
+            room -= stop - first
             positions[active], firsts[active], stops[active], flanks[active] = (
                 position,
                 first,
@@ -372,7 +375,6 @@ def _pass(
                 around,
             )
             active += first < stop
-        state[ENTRIES] += len(found) - before - 1 - room
         while active:
             kept = 0
             for lane in range(active if has_gaps else 0):  # Aligning leaves no room to read ahead.
