@@ -36,7 +36,7 @@ _SKETCHED_RUN = 64
 _BY_CHANCE = 2  # seeds in one counter of the sketch
 
 
-_MOST_FORMS = 1 << 15  # of one substring with gaps
+_MOST_PREFIXES = 1 << 17  # of the forms of one substring with gaps, those that lead nowhere too
 
 ANYWHERE, IN_FIXED, BY_PAM = range(3)
 GATE_BITS = 4  # after a seed's letters, which tell the windows beside a PAM apart
@@ -211,9 +211,9 @@ def _append_gapped_forms(
     matches once some letters of the query are left out. Past `stop` every letter matches.
     """
     steps, positions, spent = local_ints(), local_ints(), local_ints()
-    letters, depth, word, first = 1 << (1 << text.shift), 0, 0, count
+    letters, depth, word, prefixes = 1 << (1 << text.shift), 0, 0, 0
     steps[0], positions[0], spent[0] = 0, start, 0
-    while depth >= 0 and count - first <= _MOST_FORMS:
+    while depth >= 0 and prefixes <= _MOST_PREFIXES:
         position, used = positions[depth], spent[depth]
         if depth == length:
             if len(seeds.words):
@@ -237,7 +237,7 @@ def _append_gapped_forms(
         cost, ahead = (1, 1 - move) if skipped and move < 2 else (skipped, skipped + 1)
         if used + cost <= errors and (ahead or depth):
             word = word & first_letters(text, depth) | letter << 64 - (depth + 1 << text.shift)
-            depth += 1
+            depth, prefixes = depth + 1, prefixes + 1
             steps[depth], positions[depth], spent[depth] = 0, position + ahead, used + cost
     return count if depth < 0 else _COUNTLESS
 
