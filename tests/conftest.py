@@ -115,7 +115,7 @@ def any_plan(rng, monkeypatch):
     """Scans take a random plan. On a small text the planner would seldom bother with seeds."""
 
     def best(planner):
-        plans = [plan for _, plan in planner.ranked()]
+        plans = [plan for cost, plan in planner.ranked() if cost < 5e6]
         for plan in rng.sample(plans, min(len(plans), 20)):
             if planner.seeding(plan).totals.max() < 3000:
                 return plan

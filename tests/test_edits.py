@@ -2,13 +2,22 @@
 
 import io
 import re
+import threading
+import time
 
+import numpy as np
 import oracles
 import pytest
 from test_mismatches import CODES, LETTERS, near_patterns
 from texts import TINY, USUAL, awkward_references, awkward_texts, fasta, random_text, sized
 
 from anchorindex import Index, UsageError, build_collection, write_hits
+from anchorindex.reading.patterns.given import joined_patterns
+from anchorindex.runtime.threads import Workers
+from anchorindex.search.options import Options
+from anchorindex.search.queries import pack
+from anchorindex.search.scan.seeds import Plan, choose_windows
+from anchorindex.text.alphabet import Alphabet
 
 
 def with_indels(rng, pattern, count, letters=b"ACGT"):
@@ -169,6 +178,34 @@ def test_a_limit_on_hits_in_a_long_repeat(rng, work):
     assert hits.start.tolist() == [
         hit[1] for pattern in patterns for hit in oracles.edit_hits(records, pattern, edits=2)[:2]
     ]
+
+
+def test_codes_before_letters_that_match_nothing_have_too_many_forms_to_list():
+    """None of the 4^24 strings of the codes leads to a seed, so a count of seeds would not stop."""
+    options = Options(edits=1, degenerate=True)
+    queries, tolerance, _ = pack(joined_patterns([b"N" * 24 + b"?????"]), Alphabet.DNA, options)
+    seeding = choose_windows(
+        queries, tolerance, Plan(1, 28, 1), np.zeros(1, int), np.zeros(0, "u1")
+    )
+    assert seeding.totals[0] > USUAL.seeds
+
+
+def test_workers_leave_their_alignments_when_nobody_waits(rng):
+    text = random_text(rng, 300)
+    index, started, outcomes = Index.build({"r": text}, 8), threading.Barrier(2), []
+
+    def task(number):
+        started.wait()
+        if number:
+            while not workers.is_over:
+                time.sleep(0.001)
+            with pytest.raises(InterruptedError):
+                index.locate_many([text[:60]], threads=1, edits=2)
+            outcomes.append(number)
+
+    with Workers(2) as workers:
+        next(workers.map(task, range(2)))
+    assert outcomes == [1]
 
 
 def test_the_examples_of_the_definition():

@@ -21,6 +21,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _MOST_DEFAULT_THREADS = 16  # Memory bandwidth is the limit beyond this.
+_this_thread = threading.local()  # A worker has its `workers` there.
 
 
 def thread_count(threads: int | None) -> int:
@@ -41,12 +42,13 @@ class Workers:
     def __init__(self, threads: int) -> None:
         self.threads = threads
         self._pool: ThreadPoolExecutor | None = None
-        self._local = threading.local()
+        self.is_over = False
 
     def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *details: object) -> None:
+        self.is_over = True
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
@@ -60,7 +62,7 @@ class Workers:
             from concurrent.futures import ThreadPoolExecutor
 
             self._pool = ThreadPoolExecutor(
-                self.threads, initializer=setattr, initargs=(self._local, "is_worker", True)
+                self.threads, initializer=setattr, initargs=(_this_thread, "workers", self)
             )
         try:
             return self._pool.submit(function, task)
@@ -83,7 +85,7 @@ class Workers:
             except Exception as error:
                 failure = error
                 break
-            if self.threads == 1 or hasattr(self._local, "is_worker"):
+            if self.threads == 1 or getattr(_this_thread, "workers", None) is self:
                 yield function(task)
             elif not running and not lone:
                 lone = [task]
@@ -98,6 +100,12 @@ class Workers:
             yield running.popleft().result()
         if failure:
             raise failure
+
+
+def stop_if_abandoned() -> None:
+    """For a long task, between its steps: Ctrl-C reaches only the thread that waits for it."""
+    if (workers := getattr(_this_thread, "workers", None)) and workers.is_over:
+        raise InterruptedError("nobody waits for this task any more")
 
 
 def stream_map(

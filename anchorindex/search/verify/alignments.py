@@ -8,6 +8,7 @@ import numpy as np
 from ...runtime.arrays import Ints, ints, offsets_of
 from ...runtime.jit import inline, kernel
 from ...runtime.primitives import local_ints
+from ...runtime.threads import stop_if_abandoned
 from ...text.layout import Stretches, stretch_at
 from ...text.words import PackedText, letter_at
 from ..codes import PATTERN_SHIFT, patterns_of
@@ -166,6 +167,7 @@ def _trace(
 def _for_each_hit(step: Callable[[Wavefront, int], int], count: int, edits: int) -> None:
     done, states = 0, USUAL_STATES
     while done < count:
+        stop_if_abandoned()
         reached = step(wavefront(1, edits, states), done)
         done, states = reached, states << (reached == done)
 

@@ -14,6 +14,7 @@ import numpy as np
 from ...runtime.arrays import Ints, ints, joined
 from ...runtime.jit import inline, kernel
 from ...runtime.primitives import bit_count, prefetch, shift_right
+from ...runtime.threads import stop_if_abandoned
 from ...text.layout import Stretches, stretch_at
 from ...text.words import DNA_SHIFT, PackedText, bit_offset, word_at
 from ..codes import PATTERN_SHIFT, POSITION_MASK, start_of
@@ -250,6 +251,7 @@ def find_hits(
     sources, states = 4 * tolerance.distance + _JOINED + 1, USUAL_STATES
     state, hits, parts = np.zeros(2, np.int64), ints(min(len(keys), 1 << 16) + 4 * sources), []
     while state[_NEXT] < len(keys):
+        stop_if_abandoned()
         room = wavefront(sources, tolerance.distance, states)
         given = text, stretches, queries, tolerance, keys, votes, starts.start, starts.stop
         parts.append(hits[: _find_hits(*given, room, state, hits)].copy())
