@@ -20,7 +20,7 @@ test: lint
 	$(MAKE) --no-print-directory --jobs=2 test-native test-generic $(ALSO)
 
 test-native: $(INSTALLED)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4
 
 # The tests that exercise kernels, compiled for a generic CPU and with every array access checked.
 # It takes one case in five of each test; EVERY=1 takes them all.

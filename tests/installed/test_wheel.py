@@ -42,6 +42,8 @@ def test_no_first_run_compiles_or_needs_a_home(genome, folder):
         "build genome.fa -l 20",
         "query -f genome.fa ACGTAC",
         "query -m 2 -d -c --format sam ACGTNACGTAC",
+        "query -e 1 --pam NGG --best --format paf ACGTACGTAC",
+        "pcr -m 1 --format fasta ACGTAC GGATCA",
         "mems genome.anx genome.fa -l 12 --unique both",
         "fetch chr1:1-20",
         "info genome.anx",
