@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import distributed
+import oracles
 import pytest
 
 from anchorindex import Index, build_collection
@@ -82,6 +83,18 @@ def test_a_killed_worker_changes_no_byte_of_a_search(client, folder, cli):
         assert (folder / "killed").exists() and len(remote.rows) > 1
         assert remote.out == cli(*command.split()).out
     assert sorted(os.listdir()) == ["genomes", "killed", "local", "probes.fa", "query.fa"]
+
+
+def test_edits_guides_and_products_are_the_same_on_a_cluster(client, strains, cli):
+    text = strains["s0#c1"]
+    primers = text[100:120].decode(), oracles.reverse_complement(text[300:320]).decode()
+    for command in (
+        ("query", text[40:60].decode() + text[61:90].decode(), "-e", 2, "--best"),
+        ("query", primers[0], "--pam", text[120:123].decode(), "-m", 2, "--count", "--by-distance"),
+        ("pcr", *primers, "-m", 2, "--format", "fasta"),
+    ):
+        remote = cli(*command, "-x", "local", "--scheduler", client.scheduler.address)
+        assert len(remote.rows) > 1 and remote.out == cli(*command, "-x", "local").out
 
 
 def test_a_client_from_python(client, strains):
