@@ -15,7 +15,17 @@ from .measure import (
     speed_up,
     verdict,
 )
-from .workspace import WORK, bases, genome, letters, mutated, tool, write_fasta, write_genome
+from .workspace import (
+    UNPACKED,
+    WORK,
+    bases,
+    genome,
+    letters,
+    mutated,
+    tool,
+    write_fasta,
+    write_genome,
+)
 
 _MODES = {"no": "-maxmatch", "reference": "-mumreference", "both": "-mum"}
 
@@ -67,7 +77,16 @@ def mummer_table() -> str:
         "contigs", write_fasta("some", contigs[::2] + contigs[:4]), write_fasta("more", contigs), 20
     )
     _ours(*bacteria, 20)
-    process(tool("mummer", "mummerplot"), "--postscript", "-p", "plot", "ours.mems")
+    modules = f"PERL5LIB={UNPACKED}/usr/share/perl5"
+    process(
+        "/usr/bin/env",
+        modules,
+        tool("mummer", "mummerplot"),
+        "--postscript",
+        "-p",
+        "plot",
+        "ours.mems",
+    )
     drawn = sum((WORK / f"plot.{kind}plot").read_text().count("\n\n\n") - 1 for kind in "fr")
     agree("mummerplot reads every row", drawn, sum(len(rows) for _, rows in _sections("ours.mems")))
     _check_mummer("the halves of chrX", *_halves(), 100)
