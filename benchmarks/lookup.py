@@ -17,12 +17,14 @@ def _row(what: str, length: int, wanted: list[bytes], target: float = 0) -> list
     agree(f"suffix array, {what}", [pairs(search())], [peer_pairs(plain(), size)])
     seconds, theirs, in_huge_pages = fastest(search, plain, huge, rounds=11)
     before = release.locate_many_seconds(release.LAST, ours.built(length), wanted, False)
+    # The release has the processor's caches to itself, so it is set beside a like run of ours.
+    (alone,) = fastest(search, rounds=11)
     cell = f"{verdict(theirs / seconds, target)}; " if target else ""
     return [
         what,
         duration(seconds),
         *(f"{duration(peer)} ({peer / seconds:.2f}×)" for peer in (theirs, in_huge_pages)),
-        f"{cell}{release.LAST}: {theirs / before:.2f}×",
+        f"{cell}alone, {release.lead(release.LAST, alone, before)}",
     ]
 
 
