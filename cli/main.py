@@ -81,6 +81,17 @@ class _Notes(logging.Handler):
             console.note("note", record.getMessage())
 
 
+class _Logger(logging.Logger):
+    """Dask and what it runs on log a lost connection with tracebacks, beside our one line.
+
+    Levels would not do, since Dask sets its own when it is imported.
+    """
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.disabled = name.partition(".")[0] in ("distributed", "tornado", "asyncio")
+
+
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
     console.note("warning", str(message))
 
@@ -162,8 +173,7 @@ def prepare_process() -> None:
     _share_one_arena()
     # Nothing here multiplies matrices, and starting the BLAS threads is a third of numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # It would follow our one line on a lost scheduler with a traceback.
-    logging.getLogger("distributed.client").disabled = True
+    logging.setLoggerClass(_Logger)
     gc.set_threshold(100_000)  # Imports make many objects, and none is garbage.
     atexit.register(gc.freeze)  # Nor is there a point in collecting them on the way out.
     _handle_signals()

@@ -224,3 +224,16 @@ def test_a_scheduler_that_goes_away_is_one_line(strains, cli):
         assert "no workers yet" in query.stderr.readline()
     (line,) = query.communicate(timeout=60)[1].splitlines()
     assert query.returncode == 1 and "the scheduler has gone" in line
+
+
+def test_the_command_shows_none_of_the_logs_of_dask():
+    """Which of them reports a lost connection, with a traceback, depends on the moment."""
+    script = (
+        "import logging, anchorindex_cli.main as main; main.prepare_process()\n"
+        "import distributed, distributed.batched\n"
+        "for name in [*logging.root.manager.loggerDict, 'other']:\n"
+        "    if name.startswith(('distributed', 'tornado', 'asyncio', 'other')):\n"
+        "        logging.getLogger(name).critical(name)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "other\n")
