@@ -27,10 +27,14 @@ from anchorindex import (
 )
 from anchorindex.reading.files import file_input
 from anchorindex.reading.patterns.files import whole_records
+from anchorindex.reading.sequences.lines import Expected
+from anchorindex.reading.sequences.parser import FASTQ
+from anchorindex.reading.sequences.records import Parser
 from anchorindex.reading.settings import Settings
 from anchorindex.reading.streams.blocks import BLOCK_BYTES, Blocks
 from anchorindex.reading.streams.head import HEAD_BYTES
 from anchorindex.reading.streams.sources import as_narrow_text, open_source
+from anchorindex.text.names import each_name
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -164,6 +168,43 @@ def test_fastq(indexed, folder, cli, in_small_blocks):
     assert (
         index_bytes("genome.fq") == index_bytes("genome.fq", read_bytes=7) == index_bytes(indexed)
     )
+
+
+@pytest.mark.parametrize("qualities", [False, True])
+@pytest.mark.parametrize("full_names", [False, True])
+def test_whole_reads_are_parsed_as_a_byte_at_a_time(rng, qualities, full_names):
+    """In blocks below a vector's size no record is taken in one go."""
+
+    def parsed(content, size):
+        how = Settings(qualities=qualities, full_names=full_names)
+        blocks = (content[at : at + size] for at in range(0, len(content), size))
+        try:
+            chunks = list(Parser("", FASTQ, how, Expected(False, False)).chunks(blocks))
+        except InputError as error:
+            return str(error)
+        letters, starts = b"", []
+        for chunk in chunks:
+            starts += (len(letters) + chunk.starts).tolist()
+            letters += chunk.letters.tobytes()
+        scores = b"".join(chunk.qualities.tobytes() for chunk in chunks if qualities)
+        names = [name for chunk in chunks for name in each_name(chunk.names)]
+        return letters, scores, starts, names, [n for chunk in chunks for n in chunk.lines]
+
+    for _ in range(100):
+        end, reads = rng.choice([b"\n", b"\n", b"\r\n", b"\r"]), []
+        for _ in range(4):
+            name, size = b"r" * rng.choice([1, 63, 64, 70]), rng.choice([0, 1, 63, 64, 65, 150])
+            header = name + rng.choice([b"", b" 1:N", b"\tx"])
+            scores = bytes(rng.choices(b"@+>FI~!", k=size))
+            reads.append((b"@" + header, random_text(rng, size), rng.choice([b"+", b"+r"]), scores))
+        content = bytearray(b"".join(line + end for read in reads for line in read))
+        letters, scores, *_ = parsed(bytes(content), len(content))
+        assert letters == b"".join(read[1] for read in reads)
+        assert scores == b"".join(read[3] for read in reads) * qualities
+        for _ in range(rng.randrange(3)):
+            at = rng.choice([rng.randrange(len(content)), content.find(end, rng.randrange(200))])
+            content[at : at + rng.randrange(2)] = rng.choice([b"", b"\n", b"\r", b" ", b"A", b"+"])
+        assert parsed(bytes(content), len(content)) == parsed(bytes(content), 50)
 
 
 def test_one_pattern_a_line(indexed, folder, cli, in_small_blocks):

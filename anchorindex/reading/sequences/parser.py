@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...runtime.arrays import Bytes, Ints
 from ...runtime.jit import inline, kernel
-from ...runtime.primitives import BYTE_LANES, bytes_outside, copy_block, trailing_zeros
+from ...runtime.primitives import BYTE_LANES, bytes_at, bytes_outside, copy_block, trailing_zeros
 from ...text.alphabet import is_blank
 from .lines import (
     LOOKED_AT,
@@ -58,11 +58,33 @@ class Parsed(NamedTuple):
 
 
 @inline
+def _run_length(block: Bytes, index: int, fold: int, low: int, high: int) -> int:
+    """How many of the next bytes, up to a vector of them, lie in a range; 0 near the end."""
+    if index + BYTE_LANES > len(block):
+        return 0
+    return trailing_zeros(bytes_outside(block, index, fold, low, high))
+
+
+@inline
+def _copy_run(block: Bytes, start: int, fold: int, low: int, high: int, out: Bytes, to: int) -> int:
+    """Where the bytes of a range end, or the block nearly does. An empty `out` takes no copy."""
+    index, run = start, BYTE_LANES
+    while run == BYTE_LANES and index + BYTE_LANES <= len(block):
+        run = _run_length(block, index, fold, low, high)
+        if len(out):
+            copy_block(out, to + index - start, block, index)
+        index += BYTE_LANES  # which need not wait for `run`, so the next vector loads at once
+    return index - BYTE_LANES + run
+
+
+@inline
 def _read_name(block: Bytes, index: int, is_full: bool, parsed: Parsed, record: int) -> int:
     """Copy the first word or the whole line. Returns its end, or -1 if the block ends first."""
     while index < len(block) and (block[index] == _SPACE or block[index] == _TAB):
         index += 1
-    start = end = parsed.name_offsets[record]
+    start = parsed.name_offsets[record]
+    size = _copy_run(block, index, 0, _SPACE + 1, 0xFF, parsed.names, start) - index
+    index, end = index + size, start + size
     while index < len(block) and block[index] != _LF and block[index] != _CR:
         if is_blank(block[index]) and not is_full:
             break
@@ -95,14 +117,6 @@ def _enter_line(block: Bytes, index: int, rules: Rules, line: int, state: Ints) 
 
 
 @inline
-def _run_length(block: Bytes, index: int, fold: int, low: int, high: int) -> int:
-    """How many of the next bytes, up to a vector of them, lie in a range; 0 near the end."""
-    if index + BYTE_LANES > len(block):
-        return 0
-    return trailing_zeros(bytes_outside(block, index, fold, low, high))
-
-
-@inline
 def _copy_letters(block: Bytes, start: int, rules: Rules, out: Bytes, to: int) -> tuple[int, int]:
     """Copy letters, going on into each next line of a record that is plainly sequence.
 
@@ -119,6 +133,42 @@ def _copy_letters(block: Bytes, start: int, rules: Rules, out: Bytes, to: int) -
         if goes_on and is_plain_line(block, index + 1, rules.expected):
             index, breaks = index + 1, breaks + 1
     return index - start - breaks, breaks
+
+
+@inline
+def _past_line_end(block: Bytes, index: int) -> int:
+    """The start of the next line if LF or CRLF stands here, and else the end of the block."""
+    if index + 2 < len(block) and block[index] == _LF:
+        return index + 1
+    if index + 2 < len(block) and block[index] == _CR and block[index + 1] == _LF:
+        return index + 2
+    return len(block)
+
+
+@inline
+def _past_line(block: Bytes, index: int) -> int:
+    if index + 2 < len(block) and block[index] == _LF:
+        return index + 1
+    return _past_line_end(block, _copy_run(block, index, 0, _SPACE, 0xFF, bytes_at(0, 0), 0))
+
+
+@inline
+def _ordinary_read(
+    block: Bytes, name_end: int, parsed: Parsed, letters: int, scores: int
+) -> tuple[int, int]:
+    """The rest of a FASTQ record, in one go if it has four plain lines, as nearly all do.
+
+    Returns the start of the next record and the number of letters, which is 0 for any other record.
+    """
+    start = _past_line(block, name_end)
+    size = _copy_run(block, start, 0x20, 0x61, 0x7A, parsed.letters, letters) - start
+    plus = _past_line_end(block, start + size)
+    if plus == len(block) or block[plus] != _PLUS:
+        return 0, 0
+    start = _past_line(block, plus + 1)
+    stop = _copy_run(block, start, 0, _SPACE + 1, 0x7E, parsed.qualities, scores)
+    after = _past_line_end(block, stop)
+    return after, size if stop - start == size and after < len(block) else 0
 
 
 @kernel
@@ -199,6 +249,11 @@ def parse_block(block: Bytes, rules: Rules, state: Ints, parsed: Parsed) -> int:
                 state[STRAY] = 0
             parsed.starts[records], parsed.lines[records] = letters, line
             records += 1
+            if syntax == FASTQ:
+                after, size = _ordinary_read(block, index, parsed, letters, scores)
+                if size:
+                    index, line, place, part = after, line + 4, _LINE_START, BETWEEN_RECORDS
+                    letters, scores = letters + size, scores + size * (len(parsed.qualities) > 0)
         elif part == BETWEEN_RECORDS:
             status = NO_HEADER
             break
