@@ -48,7 +48,7 @@ class Sizes(NamedTuple):
 
     read_bytes: int = 1 << 20  # that are read, or decompressed, at once
     block_bytes: int = 1 << 22  # of the input of a chunk
-    chunk_patterns: int = 1 << 14  # that are looked up together
+    chunk_patterns: int = 1 << 15  # that are looked up together
     round_patterns: int = 1 << 18  # that share a scan, or a visit to each shard
     part_bytes: int = 1 << 23  # of output, about, that a worker makes at once
     candidates: int = 1 << 18  # that a task lists before it verifies them

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,10 +19,12 @@ from .lookup.pieces import longest_pieces, shortest_piece
 from .lookup.source import Lookup
 from .options import Options
 from .queries import first_equals, pack
-from .scan.source import Scan
 from .verify.alignments import Sites, alignments_of
 from .verify.rows import differences, placed
 from .verify.verifier import Verifier
+
+if TYPE_CHECKING:
+    from .scan.source import Scan
 
 _USEFUL_BITS = 24  # of a window, below which an index is as large as a full suffix array
 
@@ -72,15 +75,20 @@ class CompiledSearch(Search):
         slack = self._tolerance.slack
         return Junctions(self._reference, int(self.lengths.max()) + slack // 2, slack)
 
+    def _scan(self, verifier: Verifier, wanted: Wanted) -> "Scan":
+        from .scan.source import Scan  # which reads seldom need
+
+        return Scan(verifier, np.flatnonzero(wanted), self.options, self._workers)
+
     def _found(
-        self, wanted: Wanted, distance: int, ask: Callable[[Lookup | Scan], Iterator[Ints]]
+        self, wanted: Wanted, distance: int, ask: Callable[["Lookup | Scan"], Iterator[Ints]]
     ) -> Iterator[Iterator[Ints]]:
         """The answers of the sources that between them find each hit of these patterns once."""
         reference, how = self._reference, (self.options, self._workers)
         tolerance = self._tolerance._replace(distance=distance)
         verifier = Verifier(reference.text, reference.stretches, self._queries, tolerance)
         if self.options.circular:
-            scan = Scan(self._junctions.within(verifier), np.flatnonzero(wanted), *how)
+            scan = self._scan(self._junctions.within(verifier), wanted)
             yield map(self._junctions.moved, ask(scan))
             verifier = self._junctions.elsewhere(verifier)
         is_whole = distance == self.options.distance
@@ -89,7 +97,7 @@ class CompiledSearch(Search):
             yield ask(Lookup(self._index, verifier, numbers, pieces, self._unmatchable, *how))
         if (scanned := scanned & wanted).any():
             self._note_scan(scanned, tolerance)
-            yield ask(Scan(verifier, np.flatnonzero(scanned), *how))
+            yield ask(self._scan(verifier, scanned))
 
     def _within(self, wanted: Wanted, distance: int, keep: int | None) -> Iterator[Ints]:
         return merged(self._found(wanted, distance, lambda source: source.hits(keep)))

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...built import CROWD, BuiltIndex, pack_positions, packed_position_bytes, position_at
-from ...runtime.arrays import Bytes, Ints, ints, joined
+from ...runtime.arrays import Bytes, Ints, ints, joined, take
 from ...runtime.heap import keep_largest
 from ...runtime.jit import inline, kernel
 from ...runtime.primitives import below, choose, leading_zeros, prefetch, trailing_zeros
+from ..codes import PATTERN_SHIFT
+from .pieces import Pieces
 from .ranges import BY_PREFIX, Ranges
 
 REGROUPED = 2  # beside BY_SUFFIX and BY_PREFIX: a table made for one chunk
@@ -35,6 +37,39 @@ class Leads(NamedTuple):
     codes: Ints
     anchors: Ints
     origins: Ints
+
+
+@kernel
+def _keep_leads(
+    pieces: Pieces, anchors: Ints, offset: int, known: Ints, ranges: Ranges, leads: Leads
+) -> int:
+    """Move the ranges that have entries to the front, beside their leads. Returns how many."""
+    orders, kept = len(anchors) // max(1, len(pieces.codes)), 0
+    for piece in range(len(pieces.codes)):
+        code = pieces.codes[piece]
+        for probe in range(piece * orders, (piece + 1) * orders):
+            table, size = ranges.tables[probe], ranges.sizes[probe]
+            if len(known) and ranges.side_matches[probe]:
+                end = pieces.starts[piece] if table == BY_PREFIX else pieces.stops[piece]
+                known[2 * (code >> PATTERN_SHIFT) + (code & 1)] = end - anchors[probe]
+            ranges.tables[kept], ranges.sizes[kept] = table, size
+            ranges.lows[kept], ranges.marks[kept] = ranges.lows[probe], ranges.marks[probe]
+            leads.codes[kept], leads.anchors[kept] = code, anchors[probe]
+            leads.origins[kept] = pieces.origins[piece] + offset
+            kept += size > 0
+    return kept
+
+
+def leads_of(
+    pieces: Pieces, anchors: Ints, ranges: Ranges, offset: int, known: Ints
+) -> tuple[Ranges, Leads]:
+    """Only of the probes that have entries: on one strand of a read, hardly any does.
+
+    `offset` is added to each origin. `known` is empty, or is filled as `keep_hits` takes it.
+    """
+    leads = Leads(ints(len(anchors)), ints(len(anchors)), ints(len(anchors)))
+    kept = slice(_keep_leads(pieces, anchors, offset, known, ranges, leads))
+    return take(ranges, kept), take(leads, kept)
 
 
 def tables_of(index: BuiltIndex, regrouped: Ints = _NONE, has_minima: bool = False) -> Tables:

@@ -21,9 +21,18 @@ from ..codes import (
 )
 from ..options import Options
 from ..verify.verifier import Verifier
-from .candidates import BUCKET_SHIFT, UNLIMITED, Leads, Tables, candidates, find_limits, tables_of
+from .candidates import (
+    BUCKET_SHIFT,
+    UNLIMITED,
+    Leads,
+    Tables,
+    candidates,
+    find_limits,
+    leads_of,
+    tables_of,
+)
 from .pieces import MANY_DIFFERENCES, cut_queries
-from .ranges import BY_PREFIX, Probes, Ranges, find_ranges
+from .ranges import Probes, Ranges, find_ranges
 from .regrouping import regroup
 
 _MANY = 256  # candidates, for which another window is worth a try
@@ -106,20 +115,17 @@ class Lookup:
         pieces = cut_queries(queries, tolerance, patterns, *self._cutting, self._votes)
         probes, ranges = _look_up(index, queries.text, pieces.starts, pieces.stops)
         tables = tables_of(index, regroup(index, probes, ranges, self._sizes), keep is not None)
-        if index.scheme.orders > 1:
-            pieces = take(pieces, np.arange(len(pieces.codes)).repeat(index.scheme.orders))
-        if len(self._known) and len(known := np.flatnonzero(ranges.side_matches)):
-            (codes, _, starts, stops), anchors = take(pieces, known), probes.anchors[known]
-            sides = np.where(ranges.tables[known] == BY_PREFIX, starts, stops) - anchors
-            self._known[2 * patterns_of(codes) + (codes & 1)] = sides
-        origins = pieces.origins + tolerance.distance if tolerance.slack else pieces.origins
-        whole = _Group(tables, ranges, Leads(pieces.codes, probes.anchors, origins))
+        offset = tolerance.distance if tolerance.slack else 0
+        ranges, leads = leads_of(pieces, probes.anchors, ranges, offset, self._known)
+        if not len(leads.codes):
+            return []
+        whole = _Group(tables, ranges, leads)
         costs = ranges.sizes
         if keep is not None:
             costs = np.minimum(costs, (costs >> BUCKET_SHIFT) + (keep << BUCKET_SHIFT))
         if costs.sum() <= self._sizes.candidates:
             return [whole]
-        firsts = run_starts(patterns_of(pieces.codes))
+        firsts = run_starts(patterns_of(leads.codes))
         bounds = np.append(firsts, len(costs))
         return [
             whole.only(slice(bounds[span.start], bounds[span.stop]))

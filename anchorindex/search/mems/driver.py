@@ -74,7 +74,7 @@ def _in_span(
     if not index.anchors or span.start == span.stop:
         return []
     probes, starts = probes_in(index.scheme, strands, span, length)
-    shares, places = len(starts.anchors) // (4 * sizes.chunk_patterns), span.stop - span.start
+    shares, places = len(starts.anchors) // (2 * sizes.chunk_patterns), span.stop - span.start
     if shares > 1 and places > 1:  # as where every position is an anchor
         smaller = spans(span.stop, -(-places // shares), span.start)
         in_span = functools.partial(_in_span, prober, strands, options, workers)
@@ -102,7 +102,7 @@ def all_matches(
 ) -> Iterator[tuple[QueryBatch, Iterator[Matches]]]:
     """Each batch with its matches. Threads share spans of places, across batches."""
     length, scheme, prober = options.min_length, index.scheme, Prober(index, options.sizes)
-    size = options.sizes.chunk_patterns * (scheme.min_length + 1) // scheme.orders + 1
+    size = options.sizes.chunk_patterns * (scheme.min_length + 1) // (2 * scheme.orders) + 1
     tasks = (
         (batch, span)
         for batch in batches

@@ -134,6 +134,23 @@ def _keep_hits(
     return kept
 
 
+@inline
+def _keep_matches(
+    text: PackedText, stretches: Stretches, queries: Queries, known: Ints, candidates: Ints
+) -> int:
+    """Exact queries with few candidates each, most of which are hits, need no filter."""
+    patterns, kept = PackedText(queries.text.data, queries.text.length, text.shift), 0
+    for index in range(len(candidates)):
+        code = candidates[kept] = candidates[index]
+        start, length = start_of(code), queries.lengths[code >> PATTERN_SHIFT]
+        prefetch_ahead(text, candidates, index, length)
+        if start + length <= stretches.starts[stretch_at(stretches, start) + 1]:
+            offset, size = _open_part(queries, known, code)
+            first = query_start(queries, code) + offset
+            kept += is_match(text, start + offset, patterns, first, size)
+    return kept
+
+
 @kernel
 def keep_hits(
     text: PackedText,
@@ -150,5 +167,8 @@ def keep_hits(
     """
     if text.shift == DNA_SHIFT:  # The same loop, with its constants known.
         bases = PackedText(text.data, text.length, DNA_SHIFT)
+        is_exact = not tolerance.distance and not len(tolerance.sets)
+        if is_exact and len(candidates) <= 2 * len(queries.lengths):
+            return _keep_matches(bases, stretches, queries, known, candidates)
         return _keep_hits(bases, stretches, queries, tolerance, known, candidates)
     return _keep_hits(text, stretches, queries, tolerance, known, candidates)
