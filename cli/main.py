@@ -159,14 +159,13 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _share_one_arena() -> None:
-    """glibc reserves 64 MB for each thread while it can, which `ulimit -v` counts as used."""
-    with contextlib.suppress(ImportError, AttributeError):
-        import resource
+    """With a heap for each thread, glibc touches half as many pages again, and reserves 64 MB for
+    each that `ulimit -v` counts as used. Arrays are made under the GIL, so none waits for another.
+    """
+    with contextlib.suppress(ImportError, AttributeError, OSError, TypeError):
+        import ctypes
 
-        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
-            import ctypes
-
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def prepare_process() -> None:

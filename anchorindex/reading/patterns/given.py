@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...errors import UsageError
 from ...limits import MAX_PATTERN_LENGTH, Sizes
 from ...runtime.arrays import GrowingArray, offsets_of
-from ...runtime.radix import distinct
+from ...runtime.radix import distinct, sort_integers
 from ...runtime.threads import spans
 from ...text.alphabet import Alphabet
 from ...text.names import (
@@ -140,7 +140,9 @@ def pattern_chunks(patterns: Any, how: Settings) -> Iterator[Patterns]:
     if sources and all(isinstance(source, PatternSource) for source in sources):
         if sum(source.path is not None for source in sources) > 1:  # which shows FASTQ, for mates
             how = how._replace(qualities=True)
-        chunks = _counting_repeats([(source.path, source._chunks(how)) for source in sources])
+        chunks = _counting_repeats(
+            [(source.path, source._chunks(how)) for source in sources], how.workers.threads
+        )
     elif isinstance(patterns, np.ndarray) and (
         (patterns.ndim == 1 and patterns.dtype.kind == "S")
         or (patterns.ndim == 2 and patterns.itemsize == 1)
@@ -159,7 +161,9 @@ def _numbered(chunks: Iterable[Patterns]) -> Iterator[Patterns]:
         first += patterns.size
 
 
-def _counting_repeats(sources: list[tuple[str | None, Iterator[Patterns]]]) -> Iterator[Patterns]:
+def _counting_repeats(
+    sources: list[tuple[str | None, Iterator[Patterns]]], threads: int
+) -> Iterator[Patterns]:
     """Warn, at the end, of patterns that cannot be told apart by name. Only hashes are kept."""
     hashes, example, first_reads, has_mates = GrowingArray(np.int64), "", dict[str, str](), False
     for path, chunks in sources:
@@ -182,7 +186,8 @@ def _counting_repeats(sources: list[tuple[str | None, Iterator[Patterns]]]) -> I
                     )
                     example = f", such as {next(filter(None, names), '')!r}"
             yield chunk
-    if not has_mates and (repeats := hashes.size - len(distinct(hashes.values))):
+    ordered = sort_integers(hashes.values, threads)
+    if not has_mates and (repeats := np.count_nonzero(ordered[1:] == ordered[:-1])):
         among = f" of the first {hashes.size:,}" if hashes.size >= _MOST_COMPARED else ""
         warn(
             f"{repeats:,}{among} pattern{'s have' if repeats > 1 else ' has'} the name of an "

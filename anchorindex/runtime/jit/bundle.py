@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..threads import thread_count
 from . import cache, kernel, loader, sources
+from .calling import symbol_of
 from .target import current_target
 
 _PACKAGE = Path(__file__).parents[2]
@@ -32,8 +33,10 @@ def _compile(module: str, name: str, folder: Path) -> None:
     from .compiler import compile_kernel
 
     function = getattr(importlib.import_module(module), name).function
-    path = folder / cache.file_name(loader.stored_name(function), sources.fingerprint(function))
-    path.write_bytes(cache.sealed(compile_kernel(function, loader.SYMBOL, current_target())))
+    fingerprint = sources.fingerprint(function)
+    code = compile_kernel(function, symbol_of(fingerprint), current_target())
+    path = folder / cache.file_name(loader.stored_name(function), fingerprint)
+    path.write_bytes(cache.sealed(code))
 
 
 def compile_all(folder: Path) -> None:

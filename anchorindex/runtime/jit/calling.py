@@ -11,6 +11,11 @@ import numpy as np
 _DATA_FIELD = object.__basicsize__
 
 
+def symbol_of(fingerprint: str) -> str:
+    """The name under which a kernel is exported. All of them are linked into one engine."""
+    return f"anchorindex_{fingerprint}"
+
+
 @functools.cache
 def parameter_types(annotated: Any) -> list[Any]:
     """What a function's parameters or a NamedTuple's fields are: int, bool, dtype or NamedTuple."""

@@ -13,13 +13,11 @@ from typing import Any
 
 from ...errors import CompilerError
 from . import sources
+from .calling import symbol_of
 from .sources import Function
-
-SYMBOL = "anchorindex_kernel"
 
 _log = logging.getLogger("anchorindex")
 _lock = threading.Lock()
-_engines: list[Any] = []  # An engine owns the memory of the code that it linked.
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
@@ -61,11 +59,11 @@ def stored_name(function: Function) -> str:
     return f"{module}.{function.__name__}.{current_target().label}"
 
 
-def _object_code(function: Function) -> bytes:
+def _object_code(function: Function, fingerprint: str) -> bytes:
     from . import cache
     from .target import current_target
 
-    name, fingerprint = stored_name(function), sources.fingerprint(function)
+    name = stored_name(function)
     if code := cache.read(name, fingerprint):
         return code
     if f"{__package__}.compiler" not in sys.modules and sources.compiler_has_changed():
@@ -74,26 +72,33 @@ def _object_code(function: Function) -> bytes:
 
     check_enabled()
     _announce_compiling(folder := cache.writable_folder())
-    code = compile_kernel(function, SYMBOL, current_target())
+    code = compile_kernel(function, symbol_of(fingerprint), current_target())
     if folder and sources.is_as_remembered(function):
         cache.write(folder, name, fingerprint, code)
     return code
 
 
 @functools.cache
-def _link(function: Function) -> Callable[[Any], Any]:
+def _engine() -> Any:
+    """It owns the memory of all the code. Making one takes as long as linking ten kernels."""
     import llvmlite.binding as llvm
 
     from .target import current_target
 
-    code = _object_code(function)
-    machine = current_target().machine()
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), current_target().machine())
+
+
+@functools.cache
+def _link(function: Function) -> Callable[[Any], Any]:
+    import llvmlite.binding as llvm
+
+    fingerprint = sources.fingerprint(function)
+    code, engine = _object_code(function, fingerprint), _engine()
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    _engines.append(engine)
     result = ctypes.c_int64 if function.__annotations__["return"] is int else None
-    return ctypes.CFUNCTYPE(result, ctypes.c_void_p)(engine.get_function_address(SYMBOL))
+    address = engine.get_function_address(symbol_of(fingerprint))
+    return ctypes.CFUNCTYPE(result, ctypes.c_void_p)(address)
 
 
 def load(function: Function) -> Callable[[Any], Any]:

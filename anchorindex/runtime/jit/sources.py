@@ -65,6 +65,7 @@ def parts_of(kernel: Function) -> list[Function]:
     return parts
 
 
+@functools.cache
 def _shape(kind: Any) -> str:
     if not hasattr(kind, "_fields"):
         return str(getattr(kind, "__name__", kind))
