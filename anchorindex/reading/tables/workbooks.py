@@ -15,12 +15,11 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 from ...errors import InputError
 from .oligos import holds_run
 from .rows import BATCH_CELLS, EvenRows, Row, Rows, Sheet, cell
+from .sparse_sheets import Place, packed
 
-Place = tuple[int, int]  # a row and a column, from 0
 Merged = list[tuple[Place, Place]]  # the corners of each merged cell
 Content = tuple[str, bool, Iterable[Rows]]  # a sheet's name, whether it is hidden, and its rows
 
-_SMALL_RECTANGLE = 1 << 20  # cells
 _OLE = b"\xd0\xcf\x11\xe0"
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -113,67 +112,6 @@ def _with_merged(batches: Iterable[Rows], merged: Merged) -> Iterator[Rows]:
         yield rows
 
 
-def _column_of(letters: bytes) -> int:
-    return sum(26**power * (letter & 31) for power, letter in enumerate(letters[::-1])) - 1
-
-
-def _is_sparse(xml: bytes) -> bool:
-    """Whether a sheet's rectangle is far larger than its cells need."""
-    columns = re.findall(rb"r=[\"']([A-Z]+)\d", xml)
-    width = max(map(_column_of, set(columns)), default=0) + 1
-    last = xml.rfind(b" r=", 0, xml.rfind(b"sheetData>"))
-    height = re.match(rb" r=.[A-Z]*(\d+)", xml[last : last + 20])
-    return bool(height and width * int(height[1]) > _SMALL_RECTANGLE + 4 * len(columns))
-
-
-def _in_one_row(xml: bytes) -> tuple[bytes, list[Place]]:
-    """A sheet with all its cells side by side, and where each of them was."""
-    places: list[Place] = []
-    row = column = -1
-
-    def moved(tag: re.Match[bytes]) -> bytes:
-        nonlocal row, column
-        given = re.search(rb"\sr=[\"']([A-Z]*)(\d+)[\"']", tag[0])
-        if tag[2] == b"row":
-            row, column = (int(given[2]) - 1 if given else row + (not tag[1]), -1)
-            return b""
-        if not tag[1]:
-            row, column = (int(given[2]) - 1, _column_of(given[1])) if given else (row, column + 1)
-            places.append((row, column))
-        return tag[0].replace(given[0], b"") if given else tag[0]
-
-    return re.sub(rb"<(/?)(?:\w+:)?(row|c)(?=[\s/>])[^>]*>", moved, xml), places
-
-
-def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Of an .xlsx file, by the sheets' names."""
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    return {
-        sheet.get("name", ""): "xl/" + targets[value].lstrip("/").removeprefix("xl/")
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        for key, value in sheet.items()
-        if key.endswith("}id")
-    }
-
-
-def _packed(archive: zipfile.ZipFile) -> tuple[bytes | None, dict[str, list[Place]]]:
-    """calamine makes room for a sheet's whole rectangle, and aborts the process if it cannot.
-
-    So it gets a copy in which sparse sheets are one row, if there are any.
-    """
-    changed, places = {}, {}
-    for name, path in _sheet_paths(archive).items():
-        if path in archive.namelist() and _is_sparse(xml := archive.read(path)):
-            changed[path], places[name] = _in_one_row(xml)
-    if not changed:
-        return None, {}
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as copy:
-        for path in archive.namelist():
-            copy.writestr(path, changed.get(path) or archive.read(path))
-    return content.getvalue(), places
-
-
 def _excel_sheets(label: str, content: bytes, places: dict[str, list[Place]]) -> Iterator[Content]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for about in book.sheets_metadata:
@@ -240,7 +178,7 @@ def _contents(label: str, content: bytes) -> list[Content]:
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise PasswordError
         return list(_open_document_sheets(archive.read("content.xml")))
-    copy, places = _packed(archive) if "xl/workbook.xml" in archive.namelist() else (None, {})
+    copy, places = packed(archive)
     return list(_excel_sheets(label, copy or content, places))
 
 
