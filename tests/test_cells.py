@@ -216,3 +216,11 @@ def test_the_examples_of_the_manual():
     for written, meant in rows:
         read = peptide_in if "K" in meant else oligo_in
         assert {read(text) for text in re.findall("`(.*?)`", written)} == {meant}
+
+
+@pytest.mark.parametrize("header", ["", "name,species,peptide\n"])
+def test_words_that_are_spelled_in_bases_do_not_hide_peptides(folder, header):
+    (folder / "t").write_text(f"{header}a,rat,{PEPTIDE}\nb,cat,AWNDYFHIR\nc,human,MSTAKEELF\n")
+    assert [letters for _, letters in read_patterns("t")] == [PEPTIDE, "AWNDYFHIR", "MSTAKEELF"]
+    (folder / "t").write_text("HINDIII,aagctt\nHINDIII,ttcgaa\n")
+    assert [letters for _, letters in read_patterns("t")] == ["aagctt", "ttcgaa"]

@@ -276,12 +276,23 @@ def _in_alphabet(
     return Columns(chosen, name, headers, first, alphabet, left_out, sparse)
 
 
+def _are_words(columns: Columns, rows: Sequence[Row]) -> bool:
+    """Like `rat` and `cat`, which must not be taken for bases where another column has peptides."""
+    texts = [cell(cells, at) for _, cells in rows[columns.first :] for at in columns.sequences]
+    is_headed = any(says_sequence(cell(columns.headers, at)) for at in columns.sequences)
+    is_word = re.compile(r"(?![acgt]{4,}$)(?:[A-Za-z][a-z]{,5})?").fullmatch
+    return not is_headed and all(map(is_word, texts))
+
+
 def find_columns(label: str, rows: Sequence[Row], settings: Settings) -> Columns | None:
     """From a sample; None if no column holds sequences."""
     alphabets = [settings.alphabet] if settings.alphabet else [Alphabet.DNA, Alphabet.PROTEIN]
     rows = _first_table(rows)
-    found = (_in_alphabet(label, rows, alphabet, settings) for alphabet in alphabets)
-    return next(filter(None, found), None)
+    found = filter(None, (_in_alphabet(label, rows, alphabet, settings) for alphabet in alphabets))
+    best = next(found, None)
+    if best and _are_words(best, rows):
+        return next((other for other in found if not _are_words(other, rows)), best)
+    return best
 
 
 def no_sequences(label: str, rows: Sequence[Row], settings: Settings) -> InputError:
