@@ -223,3 +223,10 @@ def test_every_run_of_bases_is_read_or_lies_in_a_line_that_is_named(rng, folder,
                     assert run in read or number in named, (number, lines)
                     outcomes.append("read" if run in read else "named")
     assert min(map(outcomes.count, ("read", "named", "refused"))) > 200
+
+
+@pytest.mark.parametrize("flat", [entry("b_1", B), embl_entry("b", B)], ids=["GenBank", "EMBL"])
+def test_a_flat_file_after_fasta_is_refused_as_that(folder, flat):
+    (folder / "joined").write_text(f">a\n{A}\n{flat}")
+    with pytest.raises(InputError, match="line 3: a GenBank or EMBL record follows"):
+        records_in("joined")

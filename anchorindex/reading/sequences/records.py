@@ -53,7 +53,9 @@ def without_invisibles(blocks: Iterable[bytes]) -> Iterator[bytes]:
     yield partial
 
 
-def _problem(status: int, byte: int, syntax: int, settings: Settings) -> str:
+def _problem(status: int, line: bytes, syntax: int, settings: Settings) -> str:
+    """`line` is the line so far, up to and with the byte that is wrong."""
+    byte = line[-1]
     if status == parser.NO_HEADER:
         return "a FASTQ header, starting with '@', belongs here; mend the record before this line"
     if status == parser.NO_QUALITY:
@@ -67,6 +69,8 @@ def _problem(status: int, byte: int, syntax: int, settings: Settings) -> str:
         )
     if byte == ord(">") and syntax == parser.LINES:
         return "a FASTA header follows lines that have none; give every pattern a header, or none"
+    if re.match(rb"LOCUS\s|ID\s{3}", line):
+        return "a GenBank or EMBL record follows those of another format; pass the files one by one"
     shown = repr(chr(byte)) if 32 < byte < 127 else f"byte 0x{byte:02x}"
     return f"{shown} cannot be part of a sequence; remove it{settings.or_as_text()}"
 
@@ -132,8 +136,9 @@ class Parser:
             status, parsed = self._parse(block)
         unread, count = block[state[parser.READ] :], state[parser.RECORDS]
         if status != parser.OK:
+            line = block[: state[parser.READ] + 1].splitlines(keepends=True)[-1]
             raise self._refusal(
-                state[parser.LINE], _problem(status, unread[0], self._rules.syntax, self._settings)
+                state[parser.LINE], _problem(status, line, self._rules.syntax, self._settings)
             )
         offsets, lines = parsed.name_offsets[: count + 1].copy(), parsed.lines[:count].copy()
         too_long = lines[np.diff(offsets) > MAX_NAME_BYTES]
