@@ -476,7 +476,12 @@ class Index:
         return joined_mems(list(parts), self._records)
 
     def _pcr_options(
-        self, assays: "GivenAssays", threads: int | None, sequences: bool, given: PcrOptions
+        self,
+        assays: "GivenAssays",
+        reverse: str | None,
+        threads: int | None,
+        sequences: bool,
+        given: PcrOptions,
     ) -> tuple["Panel", Options]:
         from .reading.assays import assays_of
         from .results.products import Panel
@@ -486,7 +491,8 @@ class Index:
         if (alphabet := self._searcher.alphabet) is not Alphabet.DNA:
             raise UsageError(f"primers are DNA, and this is an index of {alphabet}; choose another")
         rest: dict[str, Any] = dict(given)
-        panel = Panel.of(assays_of(assays, rest.pop("probe", None)))
+        whole: Any = assays if reverse is None else (assays, reverse)
+        panel = Panel.of(assays_of(whole, rest.pop("probe", None)))
         pairing = Pairing(**{name: rest.pop(name) for name in Pairing._fields if name in rest})
         options = self._options(True, threads, degenerate=True, **rest)
         return panel, options._replace(pairing=pairing.checked(), texts=("sequence",) * sequences)
@@ -524,11 +530,8 @@ class Index:
         """The rows of `pcr`, a part at a time."""
         from .results.products import products_from
 
-        given: Any = assays if reverse is None else (assays, reverse)
-        (panel, checked), records = (
-            self._pcr_options(given, threads, sequences, options),
-            self._records,
-        )
+        panel, checked = self._pcr_options(assays, reverse, threads, sequences, options)
+        records = self._records
         return self._products(panel, checked, lambda rows: products_from(rows, panel, records))
 
     def pcr(
@@ -546,13 +549,9 @@ class Index:
         """
         from .results.products import products_from
 
-        given: Any = assays if reverse is None else (assays, reverse)
-        (panel, checked), records = (
-            self._pcr_options(given, threads, sequences, options),
-            self._records,
-        )
+        panel, checked = self._pcr_options(assays, reverse, threads, sequences, options)
         parts = list(self._products(panel, checked, lambda rows: rows))
-        return products_from(joined_rows(parts), panel, records)
+        return products_from(joined_rows(parts), panel, self._records)
 
     def __reduce__(self) -> tuple[Any, ...]:
         searcher = self._searcher

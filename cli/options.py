@@ -98,6 +98,12 @@ def typed(context: Context, names: str) -> dict[str, Any]:
     }
 
 
+def pattern_files(paths: list[str] | None) -> list[str]:
+    if paths and paths.count("-") > 1:
+        raise UsageError("stdin can be read only once; give -f - once")
+    return paths or []
+
+
 def check_plot(path: str | None, inputs: list[str]) -> None:
     """Before the work is done."""
     if path is not None:

@@ -58,11 +58,9 @@ def pcr(
 
     tsv is 1-based, and its end is inclusive. bed is 0-based and half-open.
     """
-    primers, files = primers or [], pattern_files or []
+    primers, files = primers or [], options.pattern_files(pattern_files)
     if len(primers) != 2 and (primers or not files):
         raise UsageError("give a forward and a reverse primer, or a file of assays with -f")
-    if files.count("-") > 1:
-        raise UsageError("stdin can be read only once; give -f - once")
     paths = indexes or [options.default_index()]
     options.check_plot(plot, [*paths, *files])
     with console.destination(output, [*paths, *files]) as destination:

@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 import anchorindex
 from anchorindex.errors import UsageError
+from anchorindex.output.destination import check_counting
 
 from . import console, options
 
@@ -77,19 +78,12 @@ def query(
 
     tsv and sam are 1-based, and tsv's end is inclusive. bed and paf are 0-based and half-open.
     """
-    patterns, pattern_files = patterns or [], pattern_files or []
+    patterns, pattern_files = patterns or [], options.pattern_files(pattern_files)
     if not patterns and not pattern_files:
         raise UsageError("no patterns; give them as arguments, or in a file with -f")
-    if pattern_files.count("-") > 1:
-        raise UsageError("stdin can be read only once; give -f - once")
-    if count and style not in (None, "tsv"):
-        raise UsageError(f"counts have no {style} form; leave out --count or --format")
-    if (by_genome or by_distance) and not count:
-        raise UsageError(
-            f"--by-{'genome' if by_genome else 'distance'} is a way to count; add --count"
-        )
-    if edits is not None and mismatches:
-        raise UsageError("edits include mismatches; give either -e or -m")
+    check_counting(count, style, by_genome, by_distance)
+    if edits == 0 and mismatches:  # The library takes this for a search with mismatches.
+        raise UsageError("-e 0 allows no mismatch; give either -e or -m")
     paths = indexes or [options.default_index()]
     how: dict[str, Any] = {"mismatches": mismatches, "degenerate": degenerate, "circular": circular}
     how |= {"edits": edits, "best": best, "pam": pam, "pam5": pam5, "clamp": clamp}

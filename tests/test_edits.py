@@ -303,7 +303,8 @@ def test_formats(rng, indexed, folder, cli, any_sizes):
 
 
 def test_refusals(indexed, cli):
-    assert cli("query", "ACGTA", "-e", 1, "-m", 1).refused(2, "-e or -m")
+    for edits in (0, 1):
+        assert cli("query", "ACGTA", "-e", edits, "-m", 1).refused(2, "-e", "or -m")
     assert cli("query", "ACGTA", "ACG", "-e", 3).refused(2, "'pattern_2'", "-e 3")
     assert cli("query", "ACGTA", "--by-distance").refused(2, "add --count")
     assert cli("query", indexed["chr1"][:40], "-e", 0).rows[1][5:] == [

@@ -17,6 +17,7 @@ __all__ = [
     "Destination",
     "Output",
     "Piece",
+    "check_counting",
     "check_index_output",
     "check_output",
     "default_index_path",
@@ -39,6 +40,16 @@ def default_index_path(first_input: str, suffix: str = ".anx") -> str:
     return (
         os.path.basename(os.path.abspath(first_input)) if is_folder else stem(first_input)
     ) + suffix
+
+
+def check_counting(
+    count: bool, style: str | None, by_genome: bool, by_distance: bool = False
+) -> None:
+    if count and style not in (None, "tsv"):
+        raise UsageError(f"counts have no {style} form; leave out --count or --format")
+    if (by_genome or by_distance) and not count:
+        way = "--by-genome" if by_genome else "--by-distance"
+        raise UsageError(f"{way} is a way to count; add --count")
 
 
 class Piece(NamedTuple):

@@ -7,7 +7,6 @@ that is open for bytes. Each function returns the number of rows, and logs its n
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Unpack
 
-from ..errors import UsageError
 from ..index import Index
 from ..reading.messages import note
 from ..reading.patterns.given import ManyPatterns, paths_of
@@ -20,7 +19,7 @@ from ..search.base import Rows
 from ..search.options import CountOptions, PcrOptions, TallyOptions
 from ..search.pipeline import Part
 from ..text.alphabet import Alphabet
-from .destination import Destination, Output, Piece
+from .destination import Destination, Output, Piece, check_counting
 from .hits import HIT_FORMATS, CountFormat, HitFormat
 from .names import Remarks
 from .notes import Tally
@@ -183,15 +182,12 @@ def write_products(
     from .plots import check_plot
     from .products import PRODUCT_FORMATS, Detections, ProductFormat
 
-    if count and format not in (None, "tsv"):
-        raise UsageError(f"counts have no {format} form; leave out --count or --format")
-    if by_genome and not count:
-        raise UsageError("--by-genome is a way to count; add --count")
+    check_counting(count, format, by_genome)
     if plot is not None:
         check_plot(str(plot))
     destination = Destination(output, paths_of(assays))
     style = destination.chosen_format(format, PRODUCT_FORMATS[: 1 if count else None])
-    panel, checked = index._pcr_options(assays, threads, style == "fasta", options)
+    panel, checked = index._pcr_options(assays, None, threads, style == "fasta", options)
     checked = checked._replace(progress=progress or no_progress)
     form = None if count else ProductFormat(style, panel, index._records, checked)
     found = Detections(panel, index._searcher.genomes() if by_genome or plot is not None else None)
