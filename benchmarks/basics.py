@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -128,11 +129,13 @@ def cpu_table() -> str:
     rows = []
     ours.build(64)
     # numpy sorts with vector instructions too, and is held to the same ones.
-    for label, cpu, disabled in (
-        ("AVX2, with numpy's AVX-512", "", ""),
+    targets = [
         ("AVX2", "", "X86_V4 AVX512_ICL AVX512_SPR"),
         ("`generic`", "generic", "X86_V3 X86_V4 AVX512_ICL AVX512_SPR"),
-    ):
+    ]
+    if "avx512f" in Path("/proc/cpuinfo").read_text():
+        targets.insert(0, ("AVX2, with numpy's AVX-512", "", ""))
+    for label, cpu, disabled in targets:
         settings = os.environ | {"NUMBA_CPU_NAME": cpu, "NPY_DISABLE_CPU_FEATURES": disabled}
         script = "from benchmarks.basics import print_stage_times; print_stage_times()"
         printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=settings)
